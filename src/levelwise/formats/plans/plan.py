@@ -1,0 +1,198 @@
+"""A dated plan as planning tools hold it, whatever the file. Lengths of time are in minutes."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from enum import Enum, StrEnum
+from functools import cached_property
+from typing import NamedTuple
+
+from levelwise.model.links import LinkKind
+
+DAY = 1440
+NORMAL_PRIORITY = 500
+PINNED_PRIORITY = 1000
+
+# A day's working time: (from, to) in minutes after midnight, ascending, with to <= DAY.
+Shifts = tuple[tuple[int, int], ...]
+OFFICE_HOURS: Shifts = ((8 * 60, 12 * 60), (13 * 60, 17 * 60))
+
+
+@dataclass(frozen=True)
+class WorkCalendar:
+    """The shifts of each weekday, Monday first, and of the dates that differ; none is a day off."""
+
+    name: str = field(default="Standard", compare=False)
+    week: tuple[Shifts, ...] = (OFFICE_HOURS,) * 5 + ((), ())
+    exceptions: Mapping[date, Shifts] = field(default_factory=dict, hash=False)
+
+    def shifts(self, day: date) -> Shifts:
+        return self.exceptions.get(day, self.week[day.weekday()])
+
+
+# Elapsed durations and lags count in this calendar.
+ROUND_THE_CLOCK = WorkCalendar("24 hours", (((0, DAY),),) * 7)
+
+
+class Rule(StrEnum):
+    """The kinds of date constraint. Only the mandatory ones overrule links."""
+
+    START_NO_EARLIER = "start no earlier than"
+    START_NO_LATER = "start no later than"
+    FINISH_NO_EARLIER = "finish no earlier than"
+    FINISH_NO_LATER = "finish no later than"
+    START_ON = "start on"
+    FINISH_ON = "finish on"
+    MANDATORY_START = "must start on"
+    MANDATORY_FINISH = "must finish on"
+    DEADLINE = "deadline"
+
+    @property
+    def on_finish(self) -> bool:
+        return "start" not in self.value
+
+
+class Constraint(NamedTuple):
+    rule: Rule
+    date: datetime
+
+
+class TaskKind(Enum):
+    """A task of duration 0 is a milestone too; P6 also says which end of the day it belongs to."""
+
+    TASK = "task"
+    START_MILESTONE = "start milestone"
+    FINISH_MILESTONE = "finish milestone"
+    SUMMARY = "summary"  # spans the tasks that name it as their parent; its links bind them all
+    HAMMOCK = "level of effort"  # spans what it is linked to, and holds nothing up
+
+
+class Tool(Enum):
+    """Whose rules of scheduling apply where the two differ."""
+
+    MS_PROJECT = "MS Project"
+    P6 = "P6"
+
+
+@dataclass(frozen=True, slots=True)
+class Assignment:
+    """`units` of a resource (1 is one person or 100%) work on a task.
+
+    They begin `delay` working minutes into what remains of it, and stay for `length`, or to its end.
+    """
+
+    resource: str
+    units: float = 1
+    delay: int = 0
+    length: int | None = None
+
+
+class TaskDates(NamedTuple):
+    """The result of a forward and a backward pass. A file may store only a part of it."""
+
+    early_start: datetime | None = None
+    early_finish: datetime | None = None
+    late_start: datetime | None = None
+    late_finish: datetime | None = None
+    total_float: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Task:
+    """One row of a plan.
+
+    - `duration` is what remains to be done, in the task's `calendar` (by default the plan's), and
+      `done` the working time already spent. What remains goes on no earlier than `resume`.
+    - `fixed_start` is the date of a manually scheduled task, which no link moves.
+    - `leveling_delay` is elapsed time that the tool's own leveling has put before the start.
+    - `outline` names headings above it that are no tasks, such as P6's WBS.
+    - `stored` are the dates that the tool computed, to compare ours with.
+    """
+
+    id: str
+    name: str = ""
+    duration: int = 0
+    kind: TaskKind = TaskKind.TASK
+    parent: str | None = None
+    calendar: WorkCalendar | None = None
+    assignments: tuple[Assignment, ...] = ()
+    constraints: tuple[Constraint, ...] = ()
+    as_late_as_possible: bool = False
+    priority: int = NORMAL_PRIORITY
+    fixed_start: datetime | None = None
+    leveling_delay: int = 0
+    actual_start: datetime | None = None
+    actual_finish: datetime | None = None
+    done: int = 0
+    resume: datetime | None = None
+    outline: tuple[str, ...] = ()
+    stored: TaskDates = field(default_factory=TaskDates)
+
+    @property
+    def label(self) -> str:
+        return f"{self.name} ({self.id})" if self.name and self.name != self.id else self.id
+
+    @property
+    def started(self) -> bool:
+        return self.actual_start is not None or self.actual_finish is not None
+
+
+@dataclass(frozen=True, slots=True)
+class PlanLink:
+    """The `lag` counts in `calendar`: by default the successor's, `ROUND_THE_CLOCK` if elapsed.
+
+    `percent` of the predecessor's whole duration is added to it.
+    """
+
+    predecessor: str
+    successor: str
+    kind: LinkKind = "FS"
+    lag: int = 0
+    percent: float = 0
+    calendar: WorkCalendar | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class PlanResource:
+    """People or equipment. `limit` holds until the first of `limit_changes`; None is no limit.
+
+    `cost` weighs the resource in the leveling objectives.
+    """
+
+    id: str
+    name: str = ""
+    limit: float | None = None
+    limit_changes: tuple[tuple[datetime, float], ...] = ()
+    cost: float = 1
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Tasks in the file's order, with what ties them together.
+
+    - No remaining work lies before `status_date`. Late dates count back from `must_finish`, or
+      else from the earliest finish.
+    - With `retained_logic`, a task that started out of sequence waits for its predecessors before
+      it goes on. With `open_ends_critical`, a task without successors has no float.
+    - `notes` tell the user what the file holds that is not honoured.
+    """
+
+    start: datetime
+    tasks: tuple[Task, ...]
+    links: tuple[PlanLink, ...] = ()
+    resources: tuple[PlanResource, ...] = ()
+    calendar: WorkCalendar = field(default_factory=WorkCalendar)
+    name: str = ""
+    status_date: datetime | None = None
+    must_finish: datetime | None = None
+    minutes_per_day: int = 480
+    tool: Tool = Tool.MS_PROJECT
+    retained_logic: bool = True
+    open_ends_critical: bool = False
+    notes: tuple[str, ...] = ()
+
+    @cached_property
+    def task_by_id(self) -> dict[str, Task]:
+        return {task.id: task for task in self.tasks}
