@@ -1,0 +1,44 @@
+"""Total, early free and late free float (Schwindt 1.1.3)."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from levelwise.analysis.network import Ints, Network
+from levelwise.analysis.placement import Placement
+from levelwise.analysis.windows import Windows
+from levelwise.model.project import Project
+
+
+class Floats(NamedTuple):
+    """TF, EFF and LFF in elapsed steps. An activity is critical if it has no total float."""
+
+    total: Ints
+    early_free: Ints
+    late_free: Ints
+
+
+def floats(project: Project, network: Network, windows: Windows) -> Floats:
+    """With modes, each activity is taken in the shortest that the windows allow."""
+    modes = windows.shortest_modes(project)
+    earliest, latest = zip(*(allowed[m] for allowed, m in zip(windows.by_mode, modes)))
+    placement = Placement(project, windows.shortest_duration)
+    delayed = [placement.last_start(i, m) for i, m in enumerate(modes)]
+    advanced = [activity.release for activity in project.activities]
+    for arc in network.arcs:
+        pair = modes[arc.tail], modes[arc.head]
+        limit = placement.latest_tail(arc, *pair, earliest[arc.head])
+        delayed[arc.tail] = min(delayed[arc.tail], limit)
+        limit = placement.earliest_head(arc, *pair, latest[arc.tail])
+        advanced[arc.head] = max(advanced[arc.head], limit)
+    if project.calendars:
+        placement.horizon = int(windows.latest_finish.max())
+        delayed = [placement.previous_start(i, modes[i], t) for i, t in enumerate(delayed)]
+        advanced = [placement.next_start(i, modes[i], t) for i, t in enumerate(advanced)]
+    return Floats(
+        windows.latest_start - windows.earliest_start,
+        np.maximum(0, np.array(delayed) - earliest),
+        np.maximum(0, np.array(latest) - advanced),
+    )

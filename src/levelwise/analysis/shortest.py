@@ -1,0 +1,15 @@
+"""The shortest duration without resources."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from levelwise.analysis.windows import time_windows
+from levelwise.model.project import Project
+
+
+def shortest_duration(project: Project) -> int:
+    """ES_n+1, whatever the project's deadline. Raises `Contradiction` if the links allow none."""
+    if project.deadline is not None:
+        project = replace(project, deadline=None)
+    return time_windows(project).shortest_duration

@@ -1,0 +1,1 @@
+"""Projects from files, and schedules back into them."""

@@ -1,0 +1,103 @@
+"""What a method may spend: time, iterations and cores."""
+
+from __future__ import annotations
+
+import os
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from copy import copy
+from math import inf
+
+from levelwise.model.compiling import compile_clock
+
+
+def available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+class Clock:
+    """Seconds since it was made, less compiling and less what has been refunded."""
+
+    def __init__(self) -> None:
+        self._began = time.monotonic() - compile_clock.seconds()
+        self.refund = 0.0
+        self.loading = 0.0
+
+    def elapsed(self) -> float:
+        return time.monotonic() - compile_clock.seconds() - self._began - self.refund
+
+
+class Budget:
+    """Limits for a run. A method looks at `expired` at least every 50 ms or so.
+
+    With `iterations`, what a method finds may depend on the problem, the iterations, the seed, the
+    workers and the incumbent that it was given, and on no timing.
+    """
+
+    def __init__(
+        self,
+        seconds: float = inf,
+        iterations: int | None = None,
+        seed: int = 0,
+        workers: int | None = None,
+    ) -> None:
+        self.iterations = iterations
+        self.seed = seed
+        self.workers = workers or available_cores()
+        self.clock = Clock()
+        self._ends = self._limit = seconds
+        self._parent: Budget | None = None
+        self._cancelled = False
+
+    @property
+    def elapsed(self) -> float:
+        """Since the whole run began."""
+        return self.clock.elapsed()
+
+    @property
+    def remaining(self) -> float:
+        """Seconds left; infinite without a time limit."""
+        return 0.0 if self.cancelled else max(0.0, self._ends - self.elapsed)
+
+    @property
+    def expired(self) -> bool:
+        return self.remaining <= 0
+
+    @property
+    def cancelled(self) -> bool:
+        return self._cancelled or (self._parent is not None and self._parent.cancelled)
+
+    def cancel(self) -> None:
+        """End this budget and its parts, from any thread."""
+        self._cancelled = True
+
+    def part(
+        self,
+        seconds: float = inf,
+        *,
+        share: float = 1.0,
+        workers: int | None = None,
+        iterations: int | None = None,
+        seed: int | None = None,
+    ) -> Budget:
+        """At most `seconds`, and at most `share` of what remains. The rest is inherited."""
+        part = copy(self)
+        part._parent = self
+        part._ends = min(self._ends, self.elapsed + min(seconds, share * self.remaining))
+        part.workers = workers or self.workers
+        part.iterations = self.iterations if iterations is None else iterations
+        part.seed = self.seed if seed is None else seed
+        return part
+
+    @contextmanager
+    def loading(self) -> Iterator[None]:
+        """For importing a library. That counts, but never takes more than half the time limit."""
+        clock, began = self.clock, self.elapsed
+        try:
+            yield
+        finally:
+            clock.loading += max(0.0, self.elapsed - began)
+            clock.refund = max(clock.refund, clock.loading - self._limit / 2)

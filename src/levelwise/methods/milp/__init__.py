@@ -1,0 +1,5 @@
+"""Declares this package's methods."""
+
+from levelwise.methods.plug import Method
+
+METHODS: tuple[Method, ...] = ()

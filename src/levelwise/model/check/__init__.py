@@ -1,0 +1,53 @@
+"""The one judge of schedules: plain code that shares nothing with any method."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from levelwise.model.check import resources, staffing, stocks, timing
+from levelwise.model.check.timetable import Timetable, Violation
+from levelwise.model.check.values import objective_value
+from levelwise.model.objectives import NAMES
+from levelwise.model.project import Project
+from levelwise.model.schedule import Schedule
+
+__all__ = ["Timetable", "Verdict", "Violation", "check"]
+
+
+@dataclass(frozen=True, slots=True)
+class Verdict:
+    """Every constraint that a schedule breaks, and its objective values by name."""
+
+    violations: tuple[Violation, ...]
+    values: dict[str, float]
+
+    @property
+    def ok(self) -> bool:
+        return not self.violations
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+
+def check(project: Project, schedule: Schedule, objectives: Iterable[str] = NAMES) -> Verdict:
+    """Judge a schedule. Without a deadline, the objectives take its makespan for one."""
+    malformed = tuple(timing.shape(project, schedule))
+    if malformed:
+        return Verdict(malformed, {})
+    if project.has_variable_intensity:
+        plan = staffing.StaffedPlan(project, schedule)
+        return Verdict(tuple(plan.violations()), plan.values(objectives))
+    table = Timetable(project, schedule)
+    violations = (
+        *timing.dates(table),
+        *timing.calendars(table),
+        *timing.links(table),
+        *timing.groups(table),
+        *resources.capacities(table),
+        *resources.totals(table),
+        *resources.changeovers(table),
+        *stocks.inventories(table),
+        *stocks.cash(table),
+    )
+    return Verdict(violations, {name: objective_value(table, name) for name in objectives})

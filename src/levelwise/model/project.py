@@ -1,0 +1,98 @@
+"""The frozen project that every method, format and report works on."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Literal
+
+from levelwise.model.activities import Activity, Mode
+from levelwise.model.calendar import Calendar
+from levelwise.model.links import Group, Link
+from levelwise.model.profile import highest
+from levelwise.model.resources import Inventory, Nonrenewable, Resource
+from levelwise.model.validation import validate
+
+if TYPE_CHECKING:
+    from levelwise.model.origin import Origin
+    from levelwise.model.timeline import Timeline
+
+Allocation = Literal["independent", "proportional"]
+
+
+@dataclass(frozen=True, repr=False)
+class Project:
+    """A project in whole steps from 0 and whole resource units, validated when it is made.
+
+    - Everything finishes by `deadline`, if there is one.
+    - `discount_rate` is continuous, for one step. With `cash`, the opening balance, the
+      undiscounted balance may never be negative.
+    - `periods` are lengths in steps, the last one repeating. With them the leveling objectives
+      judge each period's mean load. Capacities still hold in every step.
+    - `allocation` and `whole_units` rule how variable-intensity work is spread over periods.
+    - `timeline` gives steps their dates, `origin` is the planner's file behind the project, and
+      `notes` are what its reader has to tell the user.
+    """
+
+    activities: tuple[Activity, ...]
+    resources: tuple[Resource, ...] = ()
+    links: tuple[Link, ...] = ()
+    deadline: int | None = None
+    name: str = ""
+    nonrenewables: tuple[Nonrenewable, ...] = ()
+    inventories: tuple[Inventory, ...] = ()
+    calendars: tuple[Calendar, ...] = ()
+    groups: tuple[Group, ...] = ()
+    discount_rate: float = 0
+    cash: float | None = None
+    periods: tuple[int, ...] = ()
+    allocation: Allocation = "independent"
+    whole_units: bool = False
+    timeline: Timeline | None = None
+    origin: Origin | None = field(default=None, compare=False)
+    notes: tuple[str, ...] = field(default=(), compare=False)
+
+    def __post_init__(self) -> None:
+        validate(self)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Project {self.name!r}: {len(self.activities)} activities, "
+            f"{len(self.links)} links, {len(self.resources)} resources>"
+        )
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        """Each activity's position, by id."""
+        return {activity.id: position for position, activity in enumerate(self.activities)}
+
+    @cached_property
+    def resource_index(self) -> dict[str, int]:
+        return {resource.id: position for position, resource in enumerate(self.resources)}
+
+    @cached_property
+    def calendar_by_id(self) -> dict[str, Calendar]:
+        return {calendar.id: calendar for calendar in self.calendars}
+
+    @cached_property
+    def has_variable_intensity(self) -> bool:
+        return any(activity.work for activity in self.activities)
+
+    def calendars_of(self, activity: Activity, mode: Mode) -> tuple[str, ...]:
+        """The ids of the calendars that must all work for this mode to go on; events have none."""
+        if not self.calendars or mode.duration == 0:
+            return ()
+        ids = {activity.calendar}
+        for resource, demand in mode.demands.items():
+            if highest(demand):
+                ids.add(self.resources[self.resource_index[resource]].calendar)
+        return tuple(sorted(calendar for calendar in ids if calendar is not None))
+
+    def period_bounds(self, end: int) -> list[int]:
+        """The times from 0 to `end` at which periods meet; without periods, every step."""
+        lengths = self.periods or (1,)
+        bounds = [0]
+        while bounds[-1] < end:
+            length = lengths[min(len(bounds), len(lengths)) - 1]
+            bounds.append(min(end, bounds[-1] + length))
+        return bounds

@@ -1,0 +1,278 @@
+"""Refuse a project that makes no sense, naming the item and the value."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Iterable
+from math import isfinite, lcm
+from numbers import Integral, Real
+from typing import TYPE_CHECKING, Any, NoReturn
+
+from levelwise.model.activities import Activity, Mode
+from levelwise.model.errors import ModelError
+from levelwise.model.links import Link
+from levelwise.model.profile import Profile, highest
+
+if TYPE_CHECKING:
+    from levelwise.model.project import Project
+
+MAX_ACTIVITIES = 200_000
+MAX_NUMBER = 10**9
+MAX_PRICE = 10**15
+MAX_CALENDAR_CYCLE = 10**6
+
+
+class _Item:
+    """Checks the values of one item, so that every message names it the same way."""
+
+    __slots__ = ("id", "kind")
+
+    def __init__(self, kind: str, id: str) -> None:
+        self.kind = kind
+        self.id = id
+
+    def refuse(self, cause: str) -> NoReturn:
+        raise ModelError(f"{self.kind} '{self.id}': {cause}", self.id)
+
+    def whole(self, field: str, value: Any, least: int = 0) -> None:
+        if type(value) is not int and (isinstance(value, bool) or not isinstance(value, Integral)):
+            self.refuse(f"{field} must be a whole number, not {value!r}")
+        if abs(value) > MAX_NUMBER:
+            self.refuse(f"{field} {value} is beyond the limit of {MAX_NUMBER:,}")
+        if value < least:
+            self.refuse(f"{field} must be at least {least}, not {value}")
+
+    def optional(self, field: str, value: Any, least: int = -MAX_NUMBER) -> None:
+        if value is not None:
+            self.whole(field, value, least)
+
+    def number(self, field: str, value: Any, least: float = 0) -> None:
+        if type(value) is not int and not (isinstance(value, Real) and isfinite(value)):
+            self.refuse(f"{field} must be a finite number, not {value!r}")
+        if abs(value) > MAX_PRICE:
+            self.refuse(f"{field} {value} is beyond the limit of {MAX_PRICE:,}")
+        if value < least:
+            self.refuse(f"{field} must be at least {least}, not {value}")
+
+    def amount(self, field: str, value: Any) -> None:
+        if not isinstance(value, Profile):
+            return self.whole(field, value)
+        times = [time for time, _ in value.points]
+        for time, level in value.points:
+            self.whole(f"a time in {field}", time)
+            self.whole(f"{field} at step {time}", level)
+        if not times or times[0] != 0 or times != sorted(set(times)):
+            self.refuse(f"the times of {field} must ascend from 0, not {times[:10]}")
+
+    def known(self, kind: str, id: str | None, ids: Container[str]) -> None:
+        if id is not None and id not in ids:
+            self.refuse(f"unknown {kind} '{id}'")
+
+
+def validate(project: Project) -> None:
+    if not project.activities:
+        raise ModelError("the project has no activities")
+    if len(project.activities) > MAX_ACTIVITIES:
+        raise ModelError(
+            f"{len(project.activities):,} activities are beyond the limit of {MAX_ACTIVITIES:,}"
+        )
+    _unique("activity", project.activities)
+    _unique("resource", project.resources)
+    _unique("calendar", project.calendars)
+    nonrenewables = _unique("nonrenewable resource", project.nonrenewables)
+    inventories = _unique("inventory", project.inventories)
+    _settings(project)
+    _calendars(project)
+    _resources(project)
+    _stocks(project)
+    for activity in project.activities:
+        item = _Item("activity", activity.id)
+        _activity(item, activity, project)
+        for mode in activity.modes:
+            _mode(item, mode, project, nonrenewables, inventories)
+    for link in project.links:
+        _link(link, project)
+    _groups(project)
+    _changeovers(project)
+    _common_working_time(project)
+
+
+def _unique(kind: str, items: Iterable[Any]) -> set[str]:
+    seen: set[str] = set()
+    for item in items:
+        if not isinstance(item.id, str) or not item.id:
+            raise ModelError(f"the id of a {kind} must be text, not {item.id!r}")
+        if item.id in seen:
+            raise ModelError(f"{kind} '{item.id}' is defined twice", item.id)
+        seen.add(item.id)
+    return seen
+
+
+def _settings(project: Project) -> None:
+    item = _Item("project", project.name)
+    item.optional("deadline", project.deadline, 0)
+    item.number("discount rate", project.discount_rate)
+    if project.cash is not None:
+        item.number("cash", project.cash)
+    for length in project.periods:
+        item.whole("a period's length", length, 1)
+    if project.allocation not in ("independent", "proportional"):
+        item.refuse(f"allocation is independent or proportional, not {project.allocation!r}")
+
+
+def _calendars(project: Project) -> None:
+    for calendar in project.calendars:
+        item = _Item("calendar", calendar.id)
+        if any(step not in (0, 1) for step in calendar.pattern):
+            item.refuse(f"the pattern must hold 0 and 1 alone, not {calendar.pattern}")
+        if calendar.pattern and not any(calendar.pattern):
+            item.refuse(f"the pattern {calendar.pattern} has no working time")
+        for start, end in calendar.breaks:
+            item.whole("a break's start", start)
+            item.whole(f"the end of the break from {start}", end, start + 1)
+
+
+def _resources(project: Project) -> None:
+    for resource in project.resources:
+        item = _Item("resource", resource.id)
+        for field, amount in (("capacity", resource.capacity), ("threshold", resource.threshold)):
+            if amount is not None:
+                item.amount(field, amount)
+        item.number("cost", resource.cost)
+        item.optional("total", resource.total, 0)
+        item.optional("package", resource.package, 1)
+        item.whole("scale", resource.scale, 1)
+        item.known("calendar", resource.calendar, project.calendar_by_id)
+
+
+def _stocks(project: Project) -> None:
+    for nonrenewable in project.nonrenewables:
+        _Item("nonrenewable resource", nonrenewable.id).whole("limit", nonrenewable.limit)
+    for inventory in project.inventories:
+        item = _Item("inventory", inventory.id)
+        item.whole("initial level", inventory.initial, -MAX_NUMBER)
+        item.optional("safety stock", inventory.safety_stock)
+        item.optional("capacity", inventory.capacity)
+        item.number("holding cost", inventory.holding_cost)
+        low, high = inventory.safety_stock, inventory.capacity
+        if low is not None and high is not None and low > high:
+            item.refuse(f"safety stock {low} is above its capacity {high}")
+
+
+def _activity(item: _Item, activity: Activity, project: Project) -> None:
+    if not activity.modes:
+        item.refuse("it needs a duration, modes or work")
+    item.whole("release", activity.release)
+    item.whole("minimum execution time", activity.min_run, 1)
+    item.optional("latest start", activity.start_by)
+    item.optional("deadline", activity.deadline)
+    item.optional("due date", activity.due)
+    item.optional("baseline", activity.baseline)
+    item.number("earliness cost", activity.earliness_cost)
+    item.number("tardiness cost", activity.tardiness_cost)
+    item.number("float weight", activity.float_weight)
+    item.number("move cost", activity.move_cost)
+    item.known("calendar", activity.calendar, project.calendar_by_id)
+    if activity.work and (len(activity.modes) > 1 or activity.duration):
+        item.refuse("it is given by work, so it can have no duration and no modes")
+    for resource, work in activity.work.items():
+        item.known("resource", resource, project.resource_index)
+        item.number(f"work of '{resource}'", work.amount)
+        item.number(f"lowest rate of '{resource}'", work.min_rate)
+        item.number(f"highest rate of '{resource}'", work.max_rate, work.min_rate)
+        if work.amount <= 0 or work.max_rate <= 0:
+            item.refuse(
+                f"work {work.amount:g} of '{resource}' cannot be done at a highest rate of "
+                f"{work.max_rate:g}: both must be above 0"
+            )
+
+
+def _mode(
+    item: _Item, mode: Mode, project: Project, nonrenewables: set[str], inventories: set[str]
+) -> None:
+    item.whole("duration", mode.duration)
+    item.number("cost", mode.cost)
+    item.number("cash at start", mode.cash_at_start, -MAX_PRICE)
+    item.number("cash at finish", mode.cash_at_finish, -MAX_PRICE)
+    for resource, demand in mode.demands.items():
+        item.known("resource", resource, project.resource_index)
+        item.amount(f"demand for '{resource}'", demand)
+        if isinstance(demand, Profile) and demand.points[-1][0] >= max(1, mode.duration):
+            item.refuse(f"demand for '{resource}' goes on past its duration {mode.duration}")
+    for resource, amount in mode.consumes.items():
+        item.known("nonrenewable resource", resource, nonrenewables)
+        item.whole(f"use of '{resource}'", amount)
+    for changes in (mode.at_start, mode.at_finish, mode.flows):
+        for inventory, amount in changes.items():
+            item.known("inventory", inventory, inventories)
+            item.whole(f"change of '{inventory}'", amount, -MAX_NUMBER)
+
+
+def _link(link: Link, project: Project) -> None:
+    item = _Item(f"link from '{link.predecessor}' to", link.successor)
+    for role, id in (("predecessor", link.predecessor), ("successor", link.successor)):
+        if id not in project.index:
+            item.refuse(f"unknown {role} '{id}'")
+    if link.predecessor == link.successor:
+        item.refuse("an activity cannot follow itself")
+    if link.kind not in ("FS", "SS", "FF", "SF"):
+        item.refuse(f"the kind is FS, SS, FF or SF, not {link.kind!r}")
+    item.optional("lag", link.lag)
+    item.optional("maximum lag", link.max_lag)
+    item.known("calendar", link.calendar, project.calendar_by_id)
+    if link.mode_lags is not None:
+        rows = len(project.activities[project.index[link.predecessor]].modes)
+        columns = len(project.activities[project.index[link.successor]].modes)
+        if [len(row) for row in link.mode_lags] != [columns] * rows:
+            item.refuse(f"lags by mode need {rows} rows of {columns}, not {link.mode_lags}")
+        for row in link.mode_lags:
+            for lag in row:
+                item.whole("lag", lag, -MAX_NUMBER)
+
+
+def _groups(project: Project) -> None:
+    for number, group in enumerate(project.groups, 1):
+        item = _Item("group", str(number))
+        if group.kind not in ("start", "finish", "overlap"):
+            item.refuse(f"the kind is start, finish or overlap, not {group.kind!r}")
+        for id in group.activities:
+            item.known("activity", id, project.index)
+        if len(set(group.activities)) < len(group.activities):
+            item.refuse(f"an activity is listed twice in {group.activities}")
+
+
+def _changeovers(project: Project) -> None:
+    resources = [resource for resource in project.resources if resource.changeovers]
+    if not resources:
+        return
+    families = {a.family(mode) for a in project.activities for mode in range(len(a.modes))}
+    for resource in resources:
+        item = _Item("resource", resource.id)
+        if resource.capacity is None or isinstance(resource.capacity, Profile):
+            item.refuse("changeovers need a capacity, the same at all times")
+        for (before, after), steps in resource.changeovers.items():
+            item.known("changeover family", before, families)
+            item.known("changeover family", after, families)
+            item.whole(f"changeover from '{before}' to '{after}'", steps)
+        for activity in project.activities:
+            for mode in activity.modes:
+                demand = mode.demands.get(resource.id, 0)
+                if isinstance(demand, Profile) and highest(demand):
+                    item.refuse(f"changeovers need constant demands, but '{activity.id}' varies")
+
+
+def _common_working_time(project: Project) -> None:
+    if not project.calendars:
+        return
+    cycle = lcm(*(len(calendar.pattern) or 1 for calendar in project.calendars))
+    if cycle > MAX_CALENDAR_CYCLE:
+        raise ModelError(
+            f"the calendars repeat together only every {cycle:,} steps, "
+            f"beyond the limit of {MAX_CALENDAR_CYCLE:,}"
+        )
+    users = {project.calendars_of(a, mode): a for a in project.activities for mode in a.modes}
+    for ids, activity in users.items():
+        patterns = [project.calendar_by_id[id].pattern or (1,) for id in ids]
+        if not any(all(p[step % len(p)] for p in patterns) for step in range(cycle)):
+            _Item("activity", activity.id).refuse(
+                f"its calendars {', '.join(ids)} have no working time in common"
+            )

@@ -1,0 +1,1 @@
+"""From a project and the user's options to a checked result."""

@@ -1,0 +1,24 @@
+"""`auto`: methods in turn and side by side, by the kind of problem, sharing one incumbent."""
+
+from __future__ import annotations
+
+from levelwise.analysis.problem import Problem
+from levelwise.methods.budget import Budget
+from levelwise.methods.incumbent import Incumbent
+from levelwise.model.objectives import LEVELING
+from levelwise.solving.portfolio import general, intensity, leveling, makespan
+
+
+def auto(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
+    """A plan that does not suit a problem returns early, and the general one takes over."""
+    first = problem.goals[0]
+    if problem.project.has_variable_intensity:
+        return intensity.run(problem, budget, incumbent)
+    if first.names & LEVELING:
+        leveling.run(problem, budget, incumbent)
+    elif first.single == "makespan":
+        makespan.run(problem, budget, incumbent)
+    else:
+        return general.run(problem, budget, incumbent)
+    if not (incumbent.done or budget.expired) and (budget.iterations is None or not incumbent.best):
+        general.run(problem, budget, incumbent)

@@ -1,0 +1,60 @@
+"""The steps that portfolios are made of."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from levelwise.analysis.problem import Problem
+from levelwise.methods.budget import Budget
+from levelwise.methods.incumbent import Incumbent
+from levelwise.methods.workers import Job, run_together
+from levelwise.model.errors import UnsupportedError
+from levelwise.solving.table import METHODS
+
+
+def covers(name: str, problem: Problem) -> bool:
+    return name in METHODS and METHODS[name].refusal(problem) is None
+
+
+def attempt(
+    name: str, problem: Problem, budget: Budget, incumbent: Incumbent, **options: Any
+) -> None:
+    """Run the named method if it covers the problem and there is anything left to do."""
+    if covers(name, problem):
+        guarded(name, partial(METHODS[name].run, **options), problem, budget, incumbent)
+
+
+def guarded(
+    name: str,
+    run: Callable[[Problem, Budget, Incumbent], None],
+    problem: Problem,
+    budget: Budget,
+    incumbent: Incumbent,
+) -> None:
+    """Run one stage. If it fails, that is a warning and the others go on."""
+    if incumbent.done or budget.expired:
+        return
+    try:
+        run(problem, budget, incumbent)
+    except UnsupportedError:
+        pass
+    except Exception as error:
+        incumbent.warn(f"{name} failed and was left out: {type(error).__name__}: {error}")
+
+
+def side_by_side(
+    first: str, second: str, problem: Problem, budget: Budget, incumbent: Incumbent
+) -> None:
+    """Two methods, each with half of the workers; with one worker, each with half of the time."""
+    if budget.workers == 1 or not (covers(first, problem) and covers(second, problem)):
+        attempt(first, problem, budget.part(share=0.5 if covers(second, problem) else 1), incumbent)
+        attempt(second, problem, budget, incumbent)
+        return
+    half = budget.workers // 2
+    jobs: list[Job] = [
+        partial(attempt, first, problem, budget.part(workers=half)),
+        partial(attempt, second, problem, budget.part(workers=budget.workers - half)),
+    ]
+    run_together(jobs, budget, incumbent)

@@ -1,0 +1,70 @@
+"""A schedule as rows for people: ids, times, modes counted from 1, dates."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from levelwise.model.check import Timetable
+from levelwise.model.origin import Dated
+from levelwise.model.project import Project
+from levelwise.model.schedule import Schedule
+
+
+@dataclass(frozen=True, slots=True)
+class ScheduledActivity:
+    """Times are whole steps, but real numbers in a project with variable-intensity work.
+
+    `units` names the units that serve it on each resource with changeovers, and `work` gives the
+    work by resource and period, counted from 0.
+    """
+
+    id: str
+    name: str
+    start: float
+    finish: float
+    mode: int
+    start_date: datetime | None = None
+    finish_date: datetime | None = None
+    units: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
+    work: Mapping[str, Mapping[int, float]] = field(default_factory=dict)
+
+
+def spans_of(project: Project, schedule: Schedule) -> Sequence[tuple[float, float]]:
+    if schedule.staffing is not None:
+        return list(zip(schedule.staffing.starts, schedule.staffing.finishes))
+    return list(zip(schedule.starts, Timetable(project, schedule).finishes))
+
+
+def dates_of(project: Project, schedule: Schedule) -> Dated | None:
+    """The origin's exact dates, else the timeline's, else None."""
+    dated = None if project.origin is None else project.origin.dated(project, schedule)
+    timeline = project.timeline
+    if dated is not None or timeline is None:
+        return dated
+    dates = {}
+    for activity, (start, finish) in zip(project.activities, spans_of(project, schedule)):
+        ends = timeline.finish_date(finish)
+        dates[activity.id] = (timeline.start_date(start) if finish > start else ends, ends)
+    return Dated(dates)
+
+
+def rows_of(
+    project: Project, schedule: Schedule, dated: Dated | None
+) -> tuple[ScheduledActivity, ...]:
+    dates = {} if dated is None else dated.dates
+    work = {} if schedule.staffing is None else schedule.staffing.work
+    rows = []
+    for activity, span, mode in zip(
+        project.activities, spans_of(project, schedule), schedule.modes
+    ):
+        id = activity.id
+        units = {resource: held[id] for resource, held in schedule.units.items() if id in held}
+        begins, ends = dates.get(id, (None, None))
+        rows.append(
+            ScheduledActivity(
+                id, activity.name, *span, mode + 1, begins, ends, units, work.get(id, {})
+            )
+        )
+    return tuple(rows)

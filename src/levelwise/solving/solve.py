@@ -1,0 +1,121 @@
+"""Solve one project: prepare it, run a method under watch, and return the checked result."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from math import inf
+from typing import Any
+
+from levelwise.analysis.bounds import quick_bound
+from levelwise.analysis.contradiction import Contradiction
+from levelwise.analysis.problem import Problem
+from levelwise.analysis.refutation import refute
+from levelwise.methods.budget import Budget
+from levelwise.methods.incumbent import Incumbent
+from levelwise.methods.plug import Method, OptionValue
+from levelwise.model.errors import InputError
+from levelwise.model.objectives import parse_objective
+from levelwise.model.project import Project
+from levelwise.model.schedule import Schedule
+from levelwise.solving.posing import default_objectives, pose
+from levelwise.solving.result import Result
+from levelwise.solving.settings import Settings, apply
+from levelwise.solving.settling import settle
+from levelwise.solving.table import AUTO, method_named, require_cover, typed_options
+from levelwise.solving.watch import Progress, run_watched
+
+DEFAULT_TIME_LIMIT = 10.0
+MAX_WORKERS = 256
+
+
+def make_budget(
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+) -> Budget:
+    """A budget whose clock starts now. Iterations without a time limit have none."""
+    if time_limit is None:
+        time_limit = DEFAULT_TIME_LIMIT if iterations is None else inf
+    if not time_limit > 0:
+        raise InputError(f"the time limit must be above 0, not {time_limit}")
+    if iterations is not None and iterations < 1:
+        raise InputError(f"iterations must be at least 1, not {iterations}")
+    if workers is not None and not 1 <= workers <= MAX_WORKERS:
+        raise InputError(f"workers must be between 1 and {MAX_WORKERS}, not {workers}")
+    if not 0 <= seed < 2**31:
+        raise InputError(f"the seed must be between 0 and {2**31 - 1}, not {seed}")
+    return Budget(time_limit, iterations, seed, workers)
+
+
+def level(project: Project, objective: str | Iterable[str] | None = None, **options: Any) -> Result:
+    """`solve`, with capacities as thresholds and the finish kept."""
+    return solve(project, objective, leveling=True, **options)
+
+
+def solve(
+    project: Project,
+    objective: str | Iterable[str] | None = None,
+    *,
+    method: str = "auto",
+    method_options: Mapping[str, OptionValue] | None = None,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    initial: Schedule | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    budget: Budget | None = None,
+    **settings: Any,
+) -> Result:
+    """Further keywords are the fields of `Settings`.
+
+    `initial` is a schedule to start from, if it is feasible. A `budget` replaces the four limits.
+    Ctrl-C returns the best result so far, with `interrupted` set.
+    """
+    budget = budget or make_budget(time_limit, iterations, seed, workers)
+    began = budget.elapsed
+    chosen, plug = Settings(**settings), method_named(method)
+    options = typed_options(plug, method_options or {})
+    if objective is not None:
+        objective = [str(goal) for goal in parse_objective(objective)]
+    prepared, interrupted = project, False
+    try:
+        prepared = apply(project, chosen)
+        problem = pose(prepared, objective, chosen.leveling, plug)
+        require_cover(plug, problem)
+        incumbent = _opening(problem, plug, budget, initial)
+    except Contradiction as contradiction:
+        goals = parse_objective(objective or default_objectives(prepared, chosen.leveling)[0])
+        incumbent = Incumbent(Problem(prepared, goals))
+        incumbent.prove_infeasible(str(contradiction), "analysis")
+    if not incumbent.done:
+        run = budget.part()
+        interrupted = run_watched(
+            lambda: plug.run(problem, run, incumbent, **options), run, incumbent, progress
+        )
+    # A method that overran its time may still be writing to the incumbent.
+    final = incumbent.fork()
+    result = Result.of(final, project, chosen, plug.name, settle(final))
+    return replace(result, seconds=budget.elapsed - began, interrupted=interrupted)
+
+
+def _opening(problem: Problem, plug: Method, budget: Budget, initial: Schedule | None) -> Incumbent:
+    """What is known before any method runs. Raises `Contradiction`."""
+    incumbent = Incumbent(problem, budget.clock.elapsed)
+    project = problem.project
+    if not project.has_variable_intensity:
+        refute(project)
+        for rank, goal in enumerate(problem.goals):
+            incumbent.raise_bound(quick_bound(problem, goal), "analysis", rank)
+        # A named method shows what it finds itself.
+        if plug is AUTO:
+            earliest = problem.windows.earliest_schedule(project)
+            baselines = tuple(a.baseline for a in project.activities)
+            if None not in baselines and baselines != earliest.starts:
+                incumbent.offer(Schedule.of(baselines, earliest.modes), "baseline", tentative=True)
+            incumbent.offer(earliest, "earliest starts", tentative=True)
+    if initial is not None:
+        incumbent.offer(initial, "the initial schedule", tentative=True)
+    return incumbent

@@ -1,0 +1,92 @@
+"""Run a method on its own thread, so that the caller's stays free for progress and Ctrl-C."""
+
+from __future__ import annotations
+
+import atexit
+import threading
+from collections.abc import Callable
+from math import isfinite
+from typing import NamedTuple
+
+from levelwise.methods.budget import Budget
+from levelwise.methods.incumbent import Incumbent, Point
+from levelwise.model.objectives import Goal
+
+_POLL_SECONDS = 0.05
+_PROGRESS_SECONDS = 0.2
+# How long a method may take to hand in its last result.
+_GRACE_SECONDS = 0.2
+_stragglers: list[threading.Event] = []
+
+
+class Progress(NamedTuple):
+    """The first goal's best value and bound so far, None until there is one."""
+
+    seconds: float
+    best: float | None
+    bound: float | None
+    gap: float | None
+
+
+def relative_gap(value: float | None, bound: float | None) -> float | None:
+    """The distance between value and bound, as a share of the larger of the two."""
+    if value is None or bound is None:
+        return None
+    return 0.0 if value == bound else abs(value - bound) / max(abs(value), abs(bound))
+
+
+def shown(goal: Goal, point: Point) -> Progress:
+    best, bound = (goal.shown(score) if isfinite(score) else None for score in point[1:])
+    return Progress(point.seconds, best, bound, relative_gap(best, bound))
+
+
+def run_watched(
+    method: Callable[[], None],
+    budget: Budget,
+    incumbent: Incumbent,
+    progress: Callable[[Progress], None] | None,
+) -> bool:
+    """Returns whether the user interrupted. A method that overruns is left to end on its own."""
+    ended = threading.Event()
+    errors: list[Exception] = []
+
+    def run() -> None:
+        try:
+            method()
+        except Exception as error:
+            errors.append(error)
+        finally:
+            ended.set()
+
+    interrupted = False
+    try:
+        threading.Thread(target=run, name="levelwise", daemon=True).start()
+        reported = -_PROGRESS_SECONDS
+        while not ended.wait(min(_POLL_SECONDS, budget.remaining)) and not budget.expired:
+            if progress is not None and budget.elapsed >= reported + _PROGRESS_SECONDS:
+                reported = budget.elapsed
+                progress(shown(incumbent.problem.goals[0], incumbent.point()))
+    except KeyboardInterrupt:
+        interrupted = True
+    finally:
+        budget.cancel()
+        try:
+            ended.wait(_GRACE_SECONDS)
+        except KeyboardInterrupt:
+            interrupted = True
+        if not ended.is_set():
+            _stragglers[:] = [*(event for event in _stragglers if not event.is_set()), ended]
+    if errors:
+        raise errors[0]
+    return interrupted
+
+
+def has_stragglers() -> bool:
+    return not all(ended.is_set() for ended in _stragglers)
+
+
+@atexit.register
+def _await_stragglers() -> None:
+    # A solver's native thread can crash the process if the interpreter goes away under it.
+    for ended in _stragglers:
+        ended.wait(30)
