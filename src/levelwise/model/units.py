@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import count
 
 from levelwise.model.check.timetable import Timetable
+from levelwise.model.check.timing import shape
 from levelwise.model.profile import highest
 from levelwise.model.project import Project
 from levelwise.model.resources import Resource
@@ -18,7 +19,7 @@ def with_units(project: Project, schedule: Schedule) -> Schedule:
     The checker then verifies the assignment, and objects if it takes more units than there are.
     """
     missing = [r for r in project.resources if r.changeovers and r.id not in schedule.units]
-    if not missing:
+    if not missing or any(shape(project, schedule)):
         return schedule
     table = Timetable(project, schedule)
     return replace(schedule, units={**schedule.units, **{r.id: _assign(table, r) for r in missing}})

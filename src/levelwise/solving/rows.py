@@ -10,6 +10,7 @@ from levelwise.model.check import Timetable
 from levelwise.model.origin import Dated
 from levelwise.model.project import Project
 from levelwise.model.schedule import Schedule
+from levelwise.model.timeline import Timeline
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,11 +44,14 @@ def dates_of(project: Project, schedule: Schedule) -> Dated | None:
     timeline = project.timeline
     if dated is not None or timeline is None:
         return dated
-    dates = {}
-    for activity, (start, finish) in zip(project.activities, spans_of(project, schedule)):
-        ends = timeline.finish_date(finish)
-        dates[activity.id] = (timeline.start_date(start) if finish > start else ends, ends)
-    return Dated(dates)
+    spans = zip(project.activities, spans_of(project, schedule))
+    return Dated({activity.id: timeline_span(timeline, *span) for activity, span in spans})
+
+
+def timeline_span(timeline: Timeline, start: float, finish: float) -> tuple[datetime, datetime]:
+    """An event lies before a gap in working time, like a finish."""
+    ends = timeline.finish_date(finish)
+    return timeline.start_date(start) if finish > start else ends, ends
 
 
 def rows_of(

@@ -9,10 +9,12 @@ from fractions import Fraction
 from math import ceil, floor, isfinite
 from typing import Any
 
+from levelwise.analysis.baseline import baseline_schedule
 from levelwise.analysis.refutation import least_work
 from levelwise.analysis.shortest import shortest_duration
 from levelwise.analysis.windows import time_windows
 from levelwise.model.activities import Activity
+from levelwise.model.check import Timetable
 from levelwise.model.errors import InputError
 from levelwise.model.project import Allocation, Project
 from levelwise.model.resources import Resource
@@ -122,17 +124,26 @@ def _deadline(project: Project, settings: Settings) -> int | None:
     if factor is None and (project.deadline is not None or not settings.leveling):
         return project.deadline
     shortest = shortest_duration(project)
-    return max(floor(Fraction(str(factor or 1)) * shortest), 0)
+    if factor is not None:
+        return floor(Fraction(str(factor)) * shortest)
+    if any(activity.baseline is None for activity in project.activities):
+        return shortest
+    # A plan that has been delayed on purpose keeps the finish that it has.
+    stood = baseline_schedule(project)
+    return max(shortest, Timetable(project, stood).makespan)
 
 
 def named(kind: str, items: Sequence[Any], names: Iterable[str]) -> dict[str, str]:
-    """The id of each item meant, mapped to the user's word: an id, else a name in any case."""
+    """The id of each item meant, mapped to the user's word: an id, a name, or a list of them."""
     found = {}
     for name in names:
         word = str(name).strip()
         matches = [item for item in items if item.id == word] or [
             item for item in items if word.casefold() in (item.id.casefold(), item.name.casefold())
         ]
+        if not matches and "," in word:
+            found |= dict.fromkeys(named(kind, items, word.split(",")), name)
+            continue
         if not matches:
             known = ", ".join(item.name or item.id for item in items[:20])
             more = ", ..." if len(items) > 20 else ""

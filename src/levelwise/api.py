@@ -1,0 +1,179 @@
+"""The library's front door. Each function takes a `Project` or the path of a file."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import fields, replace
+from datetime import date
+from os import PathLike
+from pathlib import Path
+from typing import Any, TypedDict, Unpack
+
+from levelwise import formats
+from levelwise.formats.options import ReadOptions
+from levelwise.methods.plug import OptionValue
+from levelwise.model.check import Verdict
+from levelwise.model.errors import InputError
+from levelwise.model.project import Allocation, Project
+from levelwise.model.schedule import Schedule
+from levelwise.solving import solve as solving
+from levelwise.solving.result import Result
+from levelwise.solving.settings import Settings
+from levelwise.solving.watch import Progress
+from levelwise.studies import judging, overview
+
+File = str | PathLike[str]
+
+
+class ReadKeywords(TypedDict, total=False):
+    """The command line's options for reading; see docs/commands.md."""
+
+    project: str | None
+    start: str | date | None
+    week: str | None
+    holidays: str | None
+    resources_file: str | Path | None
+    sheet: str | None
+    date_order: str | None
+    decimal: str | None
+    encoding: str | None
+    step: str | None
+
+
+class ProblemKeywords(ReadKeywords, total=False):
+    """Those, and the options that change the problem."""
+
+    deadline: int | str | date | None
+    deadline_factor: float | None
+    capacity: Mapping[str, float]
+    ignore_capacities: bool
+    resources: Sequence[str]
+    pin: Sequence[str]
+    min_float: int
+    period: int | str | None
+    allocation: Allocation | None
+    package: Mapping[str, int]
+    whole_units: bool
+
+
+class SolveKeywords(ProblemKeywords, total=False):
+    """Those, and the options of a run."""
+
+    method: str
+    method_options: Mapping[str, OptionValue] | None
+    time_limit: float | None
+    iterations: int | None
+    seed: int
+    workers: int | None
+    initial: Schedule | None
+    progress: Callable[[Progress], None] | None
+    out: File | None
+    report: File | None
+    overwrite: bool
+
+
+_READING = tuple(field.name for field in fields(ReadOptions))
+_LIMITS = ("time_limit", "iterations", "seed", "workers")
+
+
+def read(path: File, **options: Unpack[ReadKeywords]) -> Project:
+    """The project in a file of any supported format."""
+    return formats.read(Path(path), ReadOptions(**options))
+
+
+def write(project: Project, path: File) -> None:
+    """Save a project in the format that the extension names. `.json` holds all of the model."""
+    formats.write_project(project, Path(path))
+
+
+def level(
+    source: Project | File,
+    /,
+    objective: str | Iterable[str] | None = None,
+    **options: Unpack[SolveKeywords],
+) -> Result:
+    """Keep the finish and flatten the load. Capacities are thresholds, not limits."""
+    return _run(source, objective, {**options, "leveling": True})
+
+
+def solve(
+    source: Project | File,
+    /,
+    objective: str | Iterable[str] | None = None,
+    **options: Unpack[SolveKeywords],
+) -> Result:
+    """Optimise any objective, by default the makespan. Capacities are limits."""
+    return _run(source, objective, dict(options))
+
+
+def analyze(source: Project | File, /, **options: Unpack[ProblemKeywords]) -> overview.Analysis:
+    """Earliest and latest times, floats, peaks, bounds and indicators.
+
+    Raises `Contradiction` if the links and dates allow no schedule.
+    """
+    settings: dict[str, Any] = dict(options)
+    return overview.analyze(load(source, settings), Settings(**settings))
+
+
+def check(
+    source: Project | File,
+    plan: Schedule | Result | File,
+    /,
+    *,
+    strict: bool = False,
+    **options: Unpack[ProblemKeywords],
+) -> Verdict:
+    """Every violation and every objective value of a schedule.
+
+    A result, or a file that holds one, is judged under the options it was made with, unless
+    `strict`. Options given here come first.
+    """
+    settings: dict[str, Any] = dict(options)
+    stored: Mapping[str, Any] = {}
+    if isinstance(plan, Result):
+        stored = {"settings": plan.settings.to_dict(), "deadline": plan.project.deadline}
+    elif not isinstance(plan, Schedule):
+        stored = formats.stored_settings(Path(plan))
+    project = load(source, settings)
+    if isinstance(plan, Result):
+        if plan.schedule is None:
+            raise InputError(f"there is no schedule to check: the result is {plan.status}")
+        plan = plan.schedule
+    elif not isinstance(plan, Schedule):
+        plan = formats.read_schedule(Path(plan), project)
+    return judging.judge(project, plan, settings, {} if strict else stored)
+
+
+def load(source: Project | File, options: dict[str, Any]) -> Project:
+    """The project itself, or the file's. Takes the reading options out of `options`."""
+    reading = _taken(options, _READING)
+    if not isinstance(source, Project):
+        return read(source, **reading)
+    given = [name for name, value in reading.items() if value is not None]
+    if given:
+        raise InputError(f"{', '.join(given)} can only be given when a file is read")
+    return source
+
+
+def _taken(options: dict[str, Any], names: Iterable[str]) -> dict[str, Any]:
+    return {name: options.pop(name) for name in names if name in options}
+
+
+def _run(
+    source: Project | File, objective: str | Iterable[str] | None, options: dict[str, Any]
+) -> Result:
+    budget = solving.make_budget(**_taken(options, _LIMITS))
+    out, report = options.pop("out", None), options.pop("report", None)
+    overwrite = options.pop("overwrite", False)
+    project = load(source, options)
+    if out is not None:
+        formats.check_writable(Path(out), project, overwrite)
+    result = solving.solve(project, objective, budget=budget, **options)
+    result = replace(result, seconds=budget.elapsed)
+    if out is not None and (result.schedule is not None or Path(out).suffix.lower() == ".json"):
+        formats.write_result(result, Path(out))
+    if report is not None:
+        from levelwise.report import write_report
+
+        write_report(result, Path(report))
+    return result

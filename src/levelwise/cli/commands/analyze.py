@@ -1,0 +1,19 @@
+from typing import Any
+
+from levelwise.cli.app import command
+from levelwise.cli.options import PROBLEM, READING, AsJson, File
+from levelwise.cli.output import print_answer, print_json
+
+
+@command("analyze", PROBLEM, READING)
+def analyze(file: File, as_json: AsJson = False, **options: Any) -> None:
+    """Earliest and latest dates, floats, critical path, peaks, bounds and indicators."""
+    from levelwise import api
+    from levelwise.analysis.contradiction import Contradiction
+
+    try:
+        print_answer(api.analyze(file, **options), as_json)
+    except Contradiction as contradiction:
+        if as_json:
+            print_json({"status": "infeasible", "reason": str(contradiction), "activities": []})
+        raise

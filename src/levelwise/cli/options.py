@@ -1,0 +1,95 @@
+"""The options that commands share. Each key is the library's keyword."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from inspect import Parameter
+from pathlib import Path
+from typing import Annotated, Any, NamedTuple
+
+import typer
+
+from levelwise.model.errors import InputError
+
+File = Annotated[Path, typer.Argument(metavar="FILE", help="A plan, table or benchmark file.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON alone on stdout.")]
+
+
+class Option(NamedTuple):
+    type: Any
+    metavar: str | None
+    help: str
+    convert: Callable[[Any], Any] = lambda value: value
+    flag: str | None = None
+
+    def parameter(self, key: str) -> Parameter:
+        flag = self.flag or "--" + key.replace("_", "-")
+        option = typer.Option(flag, metavar=self.metavar, help=self.help, show_default=False)
+        kind, default = (bool, False) if self.type is bool else (self.type | None, None)
+        annotation = Annotated[kind, option]  # type: ignore[valid-type]
+        return Parameter(key, Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
+
+
+def _pairs(items: list[str]) -> dict[str, str]:
+    pairs = {}
+    for item in items:
+        name, _, value = item.rpartition("=")
+        if not name.strip():
+            raise InputError(f"expected NAME=VALUE, not '{item}'")
+        pairs[name.strip()] = value.strip()
+    return pairs
+
+
+def _amounts(items: list[str]) -> dict[str, float]:
+    amounts = {}
+    for name, text in _pairs(items).items():
+        try:
+            amounts[name] = int(text) if text.isdecimal() else float(text)
+        except ValueError:
+            raise InputError(f"the amount for {name} must be a number, not '{text}'") from None
+    return amounts
+
+
+READING = {
+    "project": Option(str, "NAME", "Which project of a file with several."),
+    "start": Option(str, "DATE", "When a table without dates begins."),
+    "week": Option(str, "DAYS", "The working week of a table, such as mon-sat."),
+    "holidays": Option(str, "COUNTRY", "Take a country's public holidays off, such as DE."),
+    "resources_file": Option(Path, "FILE", "A table of resource limits and costs."),
+    "sheet": Option(str, "NAME", "The sheet that holds the tasks."),
+    "date_order": Option(str, "dmy|mdy", "Whether dates have the day or the month first."),
+    "decimal": Option(str, "MARK", "The decimal mark, a point or a comma."),
+    "encoding": Option(str, "NAME", "The text encoding, such as cp1251."),
+    "step": Option(str, "TIME", "The solver's time step for a dated plan, such as 1h or 1d."),
+}
+PROBLEM = {
+    "deadline": Option(str, "D", "Finish by this step or date."),
+    "deadline_factor": Option(float, "A", "Finish by A times the shortest duration."),
+    "capacity": Option(list[str], "NAME=N", "Set a resource's limit. Repeatable.", _amounts),
+    "ignore_capacities": Option(bool, None, "Drop the file's limits."),
+    "resources": Option(list[str], "NAME,...", "Consider only these resources. Repeatable."),
+    "pin": Option(list[str], "ID,...", "Keep these activities where they are. Repeatable."),
+    "min_float": Option(int, "STEPS", "Leave each activity this much of its float."),
+    "period": Option(str, "P", "Judge load by day, week, month, or P steps."),
+    "allocation": Option(str, "KIND", "Variable-intensity work: independent or proportional."),
+    "package": Option(list[str], "NAME=N", "Buy extra capacity in multiples of N.", _amounts),
+    "whole_units": Option(bool, None, "Variable-intensity work comes in whole units."),
+}
+METHOD = {
+    "objective": Option(str, "NAME[,NAME]", "In order of rank; 2*peak+makespan weighs them."),
+    "method": Option(str, "NAME", "auto by default; see `levelwise methods`."),
+    "method_options": Option(
+        list[str], "NAME=VALUE", "An option of the method.", _pairs, "--option"
+    ),
+}
+LIMITS = {
+    "time_limit": Option(float, "S", "Seconds; 10 by default."),
+    "iterations": Option(int, "N", "Stop after N iterations, for a repeatable result."),
+    "seed": Option(int, "N", "The random seed; 0 by default."),
+    "workers": Option(int, "N", "Threads; all cores by default."),
+}
+OUTPUT = {
+    "out": Option(Path, "FILE", "Write the schedule, in the format of the extension."),
+    "report": Option(Path, "FILE.html", "Write the report."),
+    "overwrite": Option(bool, None, "Allow --out to replace the input file."),
+}

@@ -1,0 +1,49 @@
+"""What `import levelwise` offers."""
+
+from levelwise.analysis.contradiction import Contradiction
+from levelwise.api import analyze, check, level, read, solve, write
+from levelwise.examples import example
+from levelwise.model.activities import Activity, Mode, Work
+from levelwise.model.builder import ProjectBuilder
+from levelwise.model.calendar import Calendar
+from levelwise.model.check import Verdict, Violation
+from levelwise.model.errors import InputError, LevelwiseError, ModelError, UnsupportedError
+from levelwise.model.links import Group, Link
+from levelwise.model.profile import Profile
+from levelwise.model.project import Project
+from levelwise.model.resources import Inventory, Nonrenewable, Resource
+from levelwise.model.schedule import Schedule
+from levelwise.solving.result import Result
+from levelwise.studies.overview import Analysis
+
+__all__ = [
+    "Activity",
+    "Analysis",
+    "Calendar",
+    "Contradiction",
+    "Group",
+    "InputError",
+    "Inventory",
+    "LevelwiseError",
+    "Link",
+    "Mode",
+    "ModelError",
+    "Nonrenewable",
+    "Profile",
+    "Project",
+    "ProjectBuilder",
+    "Resource",
+    "Result",
+    "Schedule",
+    "UnsupportedError",
+    "Verdict",
+    "Violation",
+    "Work",
+    "analyze",
+    "check",
+    "example",
+    "level",
+    "read",
+    "solve",
+    "write",
+]

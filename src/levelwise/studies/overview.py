@@ -1,0 +1,174 @@
+"""What `analyze` tells about a project before any solving."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Any
+
+from levelwise.analysis.bounds import objective_bound
+from levelwise.analysis.contradiction import Contradiction
+from levelwise.analysis.floats import floats
+from levelwise.analysis.network import Network
+from levelwise.analysis.problem import Problem
+from levelwise.analysis.refutation import refute
+from levelwise.analysis.shortest import shortest_duration
+from levelwise.analysis.windows import Windows, time_windows
+from levelwise.model.objectives import LEVELING, NAMES, parse_objective
+from levelwise.model.project import Project
+from levelwise.solving.document import iso
+from levelwise.solving.rows import timeline_span
+from levelwise.solving.settings import Settings, apply, with_thresholds
+from levelwise.solving.summary import aligned, number, resource_loads
+
+_TIMES = ("earliest_start", "earliest_finish", "latest_start", "latest_finish")
+_MOST_ROWS = 60
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """Times and floats leave resources out; latest times keep `deadline`.
+
+    Each row of `activities` has `id`, `name`, the four times (dates, in a dated plan),
+    `total_float`, `early_free_float`, `late_free_float` and `critical`.
+    `critical_path` lists the activities that cannot slip without lengthening the shortest duration.
+    `bounds` are lower bounds: on the makespan within the capacities, and on what `level` can reach.
+    """
+
+    project: Project
+    shortest_duration: float
+    deadline: float
+    activities: list[dict[str, Any]]
+    critical_path: list[str]
+    resources: list[dict[str, Any]]
+    bounds: dict[str, float]
+    indicators: dict[str, float | None]
+    notes: tuple[str, ...] = ()
+
+    def __getitem__(self, id: str) -> dict[str, Any]:
+        for row in self.activities:
+            if row["id"] == id:
+                return row
+        raise KeyError(id)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `analyze --json` prints."""
+        document = {name: value for name, value in vars(self).items() if name != "project"}
+        document["activities"] = [
+            {
+                key: iso(value) if isinstance(value, datetime) else value
+                for key, value in row.items()
+            }
+            for row in self.activities
+        ]
+        return document | {"notes": list(self.notes)}
+
+    def summary(self) -> str:
+        project = self.project
+        finish = max(row["earliest_finish"] for row in self.activities)
+        lines = [
+            f"{project.name or 'Project'}: {len(self.activities):,} activities, "
+            f"{len(project.links):,} links, {len(project.resources):,} resources",
+            f"Earliest finish without resource limits: {_cell(finish)}",
+            f"Critical path: {_shortened(self.critical_path)}",
+            *(
+                f"{title}: " + ", ".join(f"{name} {number(v)}" for name, v in figures.items())
+                for title, figures in (
+                    ("Lower bounds", self.bounds),
+                    ("Indicators", self.indicators),
+                )
+                if figures
+            ),
+        ]
+        loads = [(r["name"], number(r["peak"]), number(r["limit"])) for r in self.resources]
+        times = [
+            (
+                row["id"],
+                row.get("name", "")[:36],
+                *(_cell(row[k]) for k in (*_TIMES, "total_float")),
+            )
+            for row in self.activities
+        ]
+        titles = ("Id", "Activity", "Earliest start", "finish", "Latest start", "finish", "Float")
+        for header, rows, text in ((("Resource", "Peak", "Limit"), loads, 1), (titles, times, 2)):
+            if rows:
+                lines += ["", *aligned([header, *rows[:_MOST_ROWS]], text)]
+            if len(rows) > _MOST_ROWS:
+                lines.append(f"... and {len(rows) - _MOST_ROWS:,} more, in --json")
+        return "\n".join(lines)
+
+    def __str__(self) -> str:
+        return self.summary()
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, datetime):
+        return f"{value:%Y-%m-%d %H:%M}"
+    return value if isinstance(value, str) else number(value)
+
+
+def _shortened(ids: list[str]) -> str:
+    return ", ".join(ids[:_MOST_ROWS]) + (", ..." if len(ids) > _MOST_ROWS else "")
+
+
+def analyze(original: Project, settings: Settings) -> Analysis:
+    """Raises `Contradiction` if the links and dates allow no schedule."""
+    project = apply(original, settings)
+    shortest = shortest_duration(project)
+    deadline = shortest if project.deadline is None else project.deadline
+    network = Network(project)
+    windows = time_windows(project, deadline, network=network)
+    tight = windows if deadline == shortest else time_windows(project, shortest, network=network)
+    exact = None
+    if project.origin is not None and project.deadline == original.deadline:
+        exact = project.origin.windows()
+    on_path = (tight.earliest_start == tight.latest_start).nonzero()[0].tolist()
+    path = [project.activities[i].id for i in sorted(on_path, key=tight.earliest_start.item)]
+    if exact is not None:
+        tasks = {row["id"] for row in exact}
+        path = [id for id in path if id in tasks]
+    resources = [
+        {"id": load.id, "name": load.name, "limit": load.limit, "peak": load.peak_before}
+        for load in resource_loads(project, windows.earliest_schedule(project))
+    ]
+    notes = list(project.notes)
+    bounds = _makespan_bound(project, notes) | _leveling_bounds(project, deadline)
+    rows = exact or _rows(project, network, windows)
+    return Analysis(project, shortest, deadline, rows, path, resources, bounds, {}, tuple(notes))
+
+
+def _rows(project: Project, network: Network, windows: Windows) -> list[dict[str, Any]]:
+    found = floats(project, network, windows)
+    columns = {name: getattr(windows, name).tolist() for name in _TIMES} | {
+        "total_float": found.total.tolist(),
+        "early_free_float": found.early_free.tolist(),
+        "late_free_float": found.late_free.tolist(),
+        "critical": (found.total == 0).tolist(),
+    }
+    rows = [
+        {"id": activity.id, "name": activity.name} | dict(zip(columns, values))
+        for activity, *values in zip(project.activities, *columns.values())
+    ]
+    timeline = project.timeline
+    if timeline is not None:
+        for row in rows:
+            for begins, ends in (_TIMES[:2], _TIMES[2:]):
+                row[begins], row[ends] = timeline_span(timeline, row[begins], row[ends])
+    return rows
+
+
+def _makespan_bound(project: Project, notes: list[str]) -> dict[str, float]:
+    problem = Problem(replace(project, deadline=None), parse_objective("makespan"))
+    try:
+        refute(project)
+        return {"makespan": objective_bound(problem, "makespan")}
+    except Contradiction as contradiction:
+        notes.append(f"No schedule keeps the limits: {contradiction}.")
+        return {}
+
+
+def _leveling_bounds(project: Project, deadline: int) -> dict[str, float]:
+    names = [name for name in NAMES if name in LEVELING]
+    leveled = with_thresholds(apply(project, Settings(leveling=True, deadline=deadline)))
+    problem = Problem(leveled, parse_objective(names))
+    return {name: objective_bound(problem, name) for name in names}
