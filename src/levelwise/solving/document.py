@@ -36,6 +36,11 @@ def result_document(result: Result) -> dict[str, Any]:
     }
     if result.reason is not None:
         document["reason"] = result.reason
+    if result.added_links:
+        document["added_links"] = [
+            {"predecessor": link.predecessor, "successor": link.successor}
+            for link in result.added_links
+        ]
     if result.conflict is not None:
         document["conflict"] = result.conflict.to_dict()
     if result.dated is not None:

@@ -9,6 +9,7 @@ from typing import Any, Literal, Protocol
 
 from levelwise.methods.incumbent import Incumbent
 from levelwise.model.check import check
+from levelwise.model.links import Link
 from levelwise.model.objectives import Goal
 from levelwise.model.origin import Dated
 from levelwise.model.project import Project
@@ -38,6 +39,7 @@ class Result:
     - `values` has the checker's value of each objective in the goals, and of the makespan.
     - `project` is the project as solved, with the options applied to `original`.
     - `details` are figures that a method reports about its run.
+    - `added_links` are those that make a robust plan safe to carry out.
     """
 
     status: Status
@@ -57,6 +59,7 @@ class Result:
     history: tuple[Progress, ...] = ()
     warnings: tuple[str, ...] = ()
     details: dict[str, object] = field(default_factory=dict)
+    added_links: tuple[Link, ...] = ()
 
     @classmethod
     def of(
