@@ -31,6 +31,10 @@ class WorkCalendar:
     def shifts(self, day: date) -> Shifts:
         return self.exceptions.get(day, self.week[day.weekday()])
 
+    @property
+    def weekly_minutes(self) -> int:
+        return sum(end - start for shifts in self.week for start, end in shifts)
+
 
 # Elapsed durations and lags count in this calendar.
 ROUND_THE_CLOCK = WorkCalendar("24 hours", (((0, DAY),),) * 7)
@@ -80,7 +84,7 @@ class Tool(Enum):
 class Assignment:
     """`units` of a resource (1 is one person or 100%) work on a task.
 
-    They begin `delay` working minutes into what remains of it, and stay for `length`, or to its end.
+    They begin `delay` working minutes into what remains, and stay for `length` or to the end.
     """
 
     resource: str
@@ -105,7 +109,7 @@ class Task:
 
     - `duration` is what remains to be done, in the task's `calendar` (by default the plan's), and
       `done` the working time already spent. What remains goes on no earlier than `resume`.
-    - `fixed_start` is the date of a manually scheduled task, which no link moves.
+    - `fixed_start` and `fixed_finish` are those of a manually scheduled task: no link moves them.
     - `leveling_delay` is elapsed time that the tool's own leveling has put before the start.
     - `outline` names headings above it that are no tasks, such as P6's WBS.
     - `stored` are the dates that the tool computed, to compare ours with.
@@ -122,6 +126,7 @@ class Task:
     as_late_as_possible: bool = False
     priority: int = NORMAL_PRIORITY
     fixed_start: datetime | None = None
+    fixed_finish: datetime | None = None
     leveling_delay: int = 0
     actual_start: datetime | None = None
     actual_finish: datetime | None = None
@@ -176,6 +181,7 @@ class Plan:
       else from the earliest finish.
     - With `retained_logic`, a task that started out of sequence waits for its predecessors before
       it goes on. With `open_ends_critical`, a task without successors has no float.
+    - With `constraints_overrule_links`, "no later than" holds a task even against its links.
     - `notes` tell the user what the file holds that is not honoured.
     """
 
@@ -191,6 +197,7 @@ class Plan:
     tool: Tool = Tool.MS_PROJECT
     retained_logic: bool = True
     open_ends_critical: bool = False
+    constraints_overrule_links: bool = False
     notes: tuple[str, ...] = ()
 
     @cached_property

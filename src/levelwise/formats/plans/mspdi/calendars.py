@@ -1,0 +1,118 @@
+"""MS Project calendars: base calendars, work weeks, and exceptions that may recur."""
+
+from __future__ import annotations
+
+import re
+from calendar import monthrange
+from collections.abc import Iterator
+from datetime import date, timedelta
+from itertools import islice
+
+from levelwise.formats.plans.mspdi.document import Fields
+from levelwise.formats.plans.plan import OFFICE_HOURS, Shifts, WorkCalendar
+from levelwise.formats.plans.shifts import tidy
+
+_DAILY, _YEARLY_BY_DATE, _YEARLY_BY_POSITION = 1, 2, 3
+_MONTHLY_BY_DATE, _MONTHLY_BY_POSITION, _WEEKLY, _EVERY_FEW_DAYS = 4, 5, 6, 7
+_LAST = 4  # the position after first to fourth
+
+
+class Calendars:
+    """Each calendar by its UID, read when it is first asked for."""
+
+    def __init__(self, project: Fields) -> None:
+        self._fields = {fields["UID"]: fields for fields in project.all("Calendars", "Calendar")}
+        self._known: dict[str, WorkCalendar | None] = {}
+
+    def get(self, uid: str) -> WorkCalendar | None:
+        if uid not in self._known and uid in self._fields:
+            self._known[uid] = None  # ends the search if it is its own base
+            fields = self._fields[uid]
+            self._known[uid] = _calendar(fields, self.get(fields["BaseCalendarUID"]))
+        return self._known.get(uid)
+
+
+def _calendar(fields: Fields, base: WorkCalendar | None) -> WorkCalendar:
+    base = base or WorkCalendar()
+    days = fields.all("WeekDays", "WeekDay")
+    usual = _weekdays(days, base.week)
+    week = tuple(usual.get(weekday, base.week[weekday]) for weekday in range(7))
+    special: dict[date, Shifts] = {}
+    for work_week in fields.all("WorkWeeks", "WorkWeek"):
+        changed = _weekdays(work_week.all("WeekDays", "WeekDay") + work_week.all("WeekDay"), week)
+        special |= {d: changed[d.weekday()] for d in _period(work_week) if d.weekday() in changed}
+    special |= base.exceptions
+    # Older versions read exceptions as weekdays of type 0, so newer ones write them twice.
+    exceptions = fields.all("Exceptions", "Exception") or [d for d in days if d["DayType"] == "0"]
+    for exception in sorted(exceptions, key=lambda e: e.whole("Type", _DAILY) == _DAILY):
+        special |= dict.fromkeys(_occurrences(exception), _shifts(exception, OFFICE_HOURS))
+    special = {day: shifts for day, shifts in special.items() if shifts != week[day.weekday()]}
+    return WorkCalendar(fields["Name"] or base.name, week, special)
+
+
+def _weekdays(days: list[Fields], inherited: tuple[Shifts, ...]) -> dict[int, Shifts]:
+    """By weekday from Monday; the file counts from Sunday as 1."""
+    numbered = (((d.whole("DayType") + 5) % 7, d) for d in days if 1 <= d.whole("DayType") <= 7)
+    return {weekday: _shifts(day, inherited[weekday] or OFFICE_HOURS) for weekday, day in numbered}
+
+
+def _shifts(day: Fields, default: Shifts) -> Shifts:
+    times = [t for t in day.all("WorkingTimes", "WorkingTime") if t["FromTime"] and t["ToTime"]]
+    if not day.flag("DayWorking", default=bool(times)):
+        return ()
+    return tidy((_minutes(t, "FromTime"), _minutes(t, "ToTime")) for t in times) or default
+
+
+def _minutes(fields: Fields, name: str) -> int:
+    match = re.match(r"(\d\d?):([0-5]\d)", fields[name])
+    if match is None or int(match[1]) > 24:
+        raise fields.error(name, "is not a time such as 08:00:00")
+    return int(match[1]) * 60 + int(match[2])
+
+
+def _period(owner: Fields) -> list[date]:
+    for period in owner.all("TimePeriod"):
+        since, until = period.date("FromDate"), period.date("ToDate")
+        if since and until:
+            if period["ToDate"][11:16] in ("23:59", "24:00"):
+                until -= timedelta(hours=1)  # it may have been rounded into the next day
+            return list(map(date.fromordinal, range(since.toordinal(), until.toordinal() + 1)))
+    return []
+
+
+def _occurrences(exception: Fields) -> Iterator[date]:
+    period, kind = _period(exception), exception.whole("Type", _DAILY)
+    every = max(1, exception.whole("Period", 1))
+    weekdays, month = exception.whole("DaysOfWeek"), exception.whole("Month") + 1
+    month_day, item = exception.whole("MonthDay", 1), exception.whole("MonthItem")
+    position = exception.whole("MonthPosition")
+
+    def occurs(day: date) -> bool:
+        first = period[0]
+        if kind == _EVERY_FEW_DAYS:
+            return (day - first).days % every == 0
+        if kind == _WEEKLY:  # ordinals divisible by 7 are Sundays, as is the lowest bit
+            weeks = day.toordinal() // 7 - first.toordinal() // 7
+            return weeks % every == 0 and bool(weekdays >> day.toordinal() % 7 & 1)
+        if kind in (_YEARLY_BY_DATE, _YEARLY_BY_POSITION):
+            in_month = day.month == month
+        elif kind in (_MONTHLY_BY_DATE, _MONTHLY_BY_POSITION):
+            in_month = (12 * (day.year - first.year) + day.month - first.month) % every == 0
+        else:
+            return True
+        if kind in (_YEARLY_BY_DATE, _MONTHLY_BY_DATE):
+            return in_month and day.day == min(month_day, monthrange(day.year, day.month)[1])
+        return in_month and _is_at_position(day, item, position)
+
+    count = exception.whole("Occurrences") if exception.flag("EnteredByOccurrences") else 0
+    return islice(filter(occurs, period), count if count > 0 and kind != _DAILY else None)
+
+
+def _is_at_position(day: date, item: int, position: int) -> bool:
+    """`item` is 0 for any day, 1 a weekday, 2 a weekend day, and 3 to 9 Sunday to Saturday."""
+    weekdays = {0: range(7), 1: range(5), 2: range(5, 7)}.get(item, [(item + 3) % 7])
+    if day.weekday() not in weekdays:
+        return False
+    opening, length = monthrange(day.year, day.month)
+    fitting = [n + 1 for n in range(length) if (opening + n) % 7 in weekdays]
+    return day.day == fitting[position if 0 <= position < _LAST else -1]

@@ -1,0 +1,112 @@
+"""Safe parsing of XML, and typed fields with errors that name the line."""
+
+from __future__ import annotations
+
+import re
+from datetime import datetime
+from math import isfinite
+
+from lxml import etree
+
+from levelwise.formats.plans.clock import FIRST_YEAR, LAST_YEAR, minute, moment
+from levelwise.model.errors import InputError
+
+Element = etree._Element
+NAMESPACE = "http://schemas.microsoft.com/project"
+_NUMBER = r"(?:(-?\d+(?:[.,]\d*)?){})?"
+_DURATION = re.compile("(-)?P{}(?:T{}{}{})?".format(*map(_NUMBER.format, "DHMS")))
+_ELAPSED_FORMATS = (4, 6, 8, 10, 12, 20)
+
+
+def parse(data: bytes) -> Element:
+    parser = etree.XMLParser(resolve_entities=False, no_network=True)
+    try:
+        root = etree.fromstring(data.lstrip(b" \t\r\n"), parser)
+    except etree.XMLSyntaxError as error:
+        raise InputError(f"this is not well-formed XML: {error.msg}", line=error.lineno) from None
+    if next(root.iter(etree.Entity), None) is not None:
+        raise InputError("the XML uses entities of its own, which no planning tool writes")
+    return root
+
+
+def local_name(element: Element) -> str:
+    return str(element.tag).rpartition("}")[2]
+
+
+def is_elapsed(format: float | None) -> bool:
+    """32 is added to the format of an estimate."""
+    return (format or 0) % 32 in _ELAPSED_FORMATS
+
+
+def duration_text(minutes: float) -> str:
+    whole, seconds = divmod(round(minutes * 60), 60)
+    return f"PT{whole // 60}H{whole % 60}M{seconds}S"
+
+
+class Fields:
+    """The children of an element by name. One that is missing is empty."""
+
+    def __init__(self, element: Element) -> None:
+        self.element = element
+        self._children = {local_name(child): child for child in element}
+
+    def __getitem__(self, name: str) -> str:
+        child = self._children.get(name)
+        return "" if child is None else (child.text or "").strip()
+
+    def all(self, *path: str) -> list[Fields]:
+        return [Fields(e) for e in self.element.iterfind("/".join(f"{{*}}{p}" for p in path))]
+
+    def error(self, name: str, cause: str) -> InputError:
+        line = self._children.get(name, self.element).sourceline
+        place = f"{local_name(self.element)}/{name}"
+        return InputError(f"'{self[name][:60]}' {cause}", line=line, place=place)
+
+    def flag(self, name: str, default: bool = False) -> bool:
+        return self[name].lower() in ("1", "true") if self[name] else default
+
+    def number(self, name: str) -> float | None:
+        if not self[name]:
+            return None
+        try:
+            value = float(self[name].replace(",", "."))
+        except ValueError:
+            raise self.error(name, "is not a number") from None
+        if not isfinite(value) or abs(value) > 1e12:
+            raise self.error(name, "is too large")
+        return value
+
+    def whole(self, name: str, default: int = 0) -> int:
+        value = self.number(name)
+        return default if value is None else round(value)
+
+    def tenths(self, name: str) -> int:
+        """In minutes, of a field in tenths of a minute."""
+        return round((self.number(name) or 0) / 10)
+
+    def duration(self, name: str) -> float | None:
+        """In minutes."""
+        if not self[name]:
+            return None
+        match = _DURATION.fullmatch(self[name])
+        if match is None or len(self[name]) > 60:
+            raise self.error(name, "is not a duration such as PT8H0M0S")
+        parts = (float((part or "0").replace(",", ".")) for part in match.groups()[1:])
+        minutes = sum(part * unit for part, unit in zip(parts, (1440, 60, 1, 1 / 60)))
+        if minutes < 0 or (match[1] and minutes):
+            raise self.error(name, "is a negative duration")
+        return minutes
+
+    def date(self, name: str) -> datetime | None:
+        """To the nearest minute."""
+        if self[name] in ("", "NA"):
+            return None
+        # MS Project itself now and then writes a minute of -0.
+        text = self[name].replace("T24:00:00", "T23:59:59").replace(":-0", ":00")
+        try:
+            value = datetime.fromisoformat(text)
+        except ValueError:
+            raise self.error(name, "is not a date such as 2027-03-31T08:00:00") from None
+        if not FIRST_YEAR <= value.year <= LAST_YEAR:
+            raise self.error(name, f"does not lie between {FIRST_YEAR} and {LAST_YEAR}")
+        return moment(minute(value))

@@ -1,0 +1,25 @@
+"""Warnings that name the tasks they are about."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+NAMED = 8
+
+
+def listed(names: Sequence[str]) -> str:
+    rest = f" and {len(names) - NAMED:,} more" if len(names) > NAMED else ""
+    return ", ".join(names[:NAMED]) + rest
+
+
+class Remarks:
+    """Gathers the items that each remark applies to, so that it is made once."""
+
+    def __init__(self) -> None:
+        self._items: dict[str, dict[str, None]] = {}
+
+    def add(self, remark: str, item: str) -> None:
+        self._items.setdefault(remark, {})[item] = None
+
+    def notes(self) -> tuple[str, ...]:
+        return tuple(f"{remark}: {listed(list(items))}" for remark, items in self._items.items())

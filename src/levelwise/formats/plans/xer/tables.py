@@ -1,0 +1,142 @@
+"""The tables of an XER file, with fields read by name and errors that name the line."""
+
+from __future__ import annotations
+
+import codecs
+import re
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import datetime
+from math import isfinite
+
+from levelwise.formats.plans.clock import FIRST_YEAR, LAST_YEAR
+from levelwise.model.errors import InputError
+
+_ALPHABETS = ["cp1251", "cp1256", "cp1253", "cp1255", "cp1250", "cp1252", "cp1254", "cp1257"]
+_EAST_ASIAN = ["cp874", "cp932", "gbk", "cp949", "cp950"]
+_NAMED_TABLES = ("TASK", "PROJWBS", "RSRC", "CALENDAR")
+LINE_END = re.compile(r"(\r*\n|\r(?=%))")
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    """`line` counts from 1. A field that the table lacks is empty."""
+
+    table: str
+    line: int
+    columns: dict[str, int]
+    cells: list[str]
+
+    def __getitem__(self, field: str) -> str:
+        column = self.columns.get(field, len(self.cells))
+        return self.cells[column].strip() if column < len(self.cells) else ""
+
+    def text(self, field: str) -> str:
+        return self[field].replace('""', '"')
+
+    def error(self, field: str, cause: str) -> InputError:
+        return InputError(
+            f"'{self[field][:60]}' {cause}", line=self.line, place=f"{self.table}.{field}"
+        )
+
+    def number(self, field: str) -> float | None:
+        if not self[field]:
+            return None
+        try:
+            value = float(self[field].replace(",", "."))
+        except ValueError:
+            raise self.error(field, "is not a number") from None
+        if not isfinite(value) or abs(value) > 1e12:
+            raise self.error(field, "is too large")
+        return value
+
+    def minutes(self, field: str) -> int | None:
+        hours = self.number(field)
+        return None if hours is None else round(hours * 60)
+
+    def date(self, field: str) -> datetime | None:
+        if not self[field]:
+            return None
+        try:
+            value = datetime.fromisoformat(self[field]).replace(tzinfo=None)
+        except ValueError:
+            raise self.error(field, "is not a date such as 2027-03-31 08:00") from None
+        if value.year == FIRST_YEAR - 1:  # day 0 of a spreadsheet stands for no date
+            return None
+        if not FIRST_YEAR <= value.year <= LAST_YEAR:
+            raise self.error(field, f"does not lie between {FIRST_YEAR} and {LAST_YEAR}")
+        return value
+
+
+Tables = defaultdict[str, list[Row]]
+
+
+def wide_encoding(data: bytes) -> str | None:
+    """The form of UTF-16, if it is one. These keep a byte-order mark as a character."""
+    if data.startswith(codecs.BOM_UTF16_LE) or data[1:2] == b"\0":
+        return "utf-16-le"
+    if data.startswith(codecs.BOM_UTF16_BE) or data[:1] == b"\0":
+        return "utf-16-be"
+    return None
+
+
+def decode(data: bytes, encoding: str | None) -> tuple[str, tuple[str, ...]]:
+    """The text, and a note if its code page had to be guessed."""
+    if encoding := wide_encoding(data) or encoding:
+        try:
+            return data.decode(encoding, "replace"), ()
+        except LookupError:
+            raise InputError(f"unknown encoding '{encoding}'; try utf-8 or cp1252") from None
+    try:
+        return data.decode("utf-8"), ()
+    except UnicodeDecodeError:
+        pass
+    # Currency signs and notes come in any code page, so the names alone decide.
+    tables = parse(data.decode("latin-1"))
+    cells = (cell for table in _NAMED_TABLES for row in tables[table] for cell in row.cells)
+    sample = "\n".join(dict.fromkeys(c for c in cells if not c.isascii())).encode("latin-1")
+    if not sample:
+        return data.decode("cp1252", "replace"), ()
+    encoding = _code_page(sample)
+    note = f"The file does not name its encoding. Names were read as {encoding}; see --encoding."
+    return data.decode(encoding, "replace"), (note,)
+
+
+def _code_page(sample: bytes) -> str:
+    try:
+        sample.decode("utf-8")
+    except UnicodeDecodeError:
+        pass
+    else:
+        return "utf-8"
+    if not re.search(rb"[\xc0-\xff]{3}|[\x80-\xff]{4}", sample):  # only a Latin script is so sparse
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    pages = _ALPHABETS + (_EAST_ASIAN if re.search(rb"[\xa1-\xbf]|[\x81-\x8f]", sample) else [])
+    # A few short names are too little for the detector, so they are repeated.
+    text = b" ".join([sample] * (1 + 200 // len(sample)))
+    best = from_bytes(text, cp_isolation=pages, threshold=0.5).best()
+    return "cp1252" if best is None else best.encoding
+
+
+def parse(text: str) -> Tables:
+    if "ERMHDR" not in text[:200]:
+        raise InputError("this is no XER file: it does not begin with ERMHDR")
+    tables: Tables = defaultdict(list)
+    table, columns, ended = "", None, False
+    for number, line in enumerate(LINE_END.split(text)[::2], 1):
+        cells = line.split("\t")
+        mark = cells[0].strip()
+        if mark == "%R":
+            if columns is None:
+                raise InputError("a row comes before the %F line of its table", line=number)
+            tables[table].append(Row(table, number, columns, cells))
+        elif mark == "%T":
+            table, columns = "".join(cells[1:2]).strip().upper(), None
+        elif mark == "%F":
+            columns = {name.strip().lower(): column for column, name in enumerate(cells)}
+        ended = ended or mark.startswith("%E")
+    if not ended:
+        raise InputError("the file is cut short: its last line, %E, is missing; export it again")
+    return tables
