@@ -1,0 +1,77 @@
+"""Bytes from and to the disk: limited on the way in, all or nothing on the way out."""
+
+from __future__ import annotations
+
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from levelwise.model.errors import InputError
+
+MEGABYTE = 2**20
+MAX_FILE_SIZE = 256 * MEGABYTE
+
+
+def read_bytes(path: Path, limit: int = MAX_FILE_SIZE) -> bytes:
+    try:
+        with path.open("rb") as file:
+            size = os.fstat(file.fileno()).st_size
+            # A pipe tells no size beforehand.
+            data = b"" if size > limit else file.read(-1 if size else limit + 1)
+    except FileNotFoundError:
+        raise InputError("there is no such file", file=path) from None
+    except OSError as error:
+        raise InputError(f"it cannot be read: {error.strerror}", file=path) from None
+    check_size(max(size, len(data)), limit, path)
+    return data
+
+
+def check_size(size: int, limit: int, path: Path) -> None:
+    if size > limit:
+        raise InputError(f"the file is beyond the limit of {limit // MEGABYTE} MB", file=path)
+
+
+def check_destination(path: Path) -> None:
+    """Raises `InputError` unless a file can be put there."""
+    if not os.path.isdir(path.parent):
+        raise InputError(f"there is no folder {path.parent}", file=path)
+    if os.path.exists(path) and not os.path.isfile(path):
+        raise InputError("this is a folder or a device, not a file", file=path)
+    if os.path.exists(path) and not os.access(path, os.W_OK):
+        raise InputError("it cannot be written: the file is read-only", file=path)
+    with _temporary(path):
+        pass
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A temporary file to fill, which takes the place of `path` only if all goes well."""
+    check_destination(path)
+    with _temporary(path) as temporary:
+        yield temporary
+        with temporary.open("rb+") as file:
+            os.fsync(file.fileno())
+        if path.exists():
+            shutil.copymode(path, temporary)
+        os.replace(temporary, os.path.realpath(path))
+
+
+def write_atomically(path: Path, content: bytes | str) -> None:
+    """Text is written as UTF-8. After a kill or on a full disk, the old file is still whole."""
+    with replacing(path) as temporary:
+        temporary.write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+@contextmanager
+def _temporary(path: Path) -> Iterator[Path]:
+    temporary = Path(os.path.realpath(path)).with_name(f".{os.urandom(6).hex()}{path.suffix}")
+    try:
+        temporary.touch(exist_ok=False)
+        yield temporary
+    except OSError as error:
+        raise InputError(f"it cannot be written: {error.strerror or error}", file=path) from None
+    finally:
+        with suppress(OSError):
+            temporary.unlink()
