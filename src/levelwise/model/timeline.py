@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cached_property
@@ -51,13 +52,30 @@ class Timeline:
         minutes = self._minutes[run - 1] + (moment - self._moments[run - 1]) // _MINUTE
         if run < len(self.anchors):
             minutes = min(minutes, self._minutes[run])
-        return (minutes + (weeks and weeks * self._weekly_minutes)) // self.step_minutes
+        return (minutes + weeks * self._weekly_minutes) // self.step_minutes
+
+    def runs(self, first: int, last: int) -> Iterator[tuple[datetime, datetime]]:
+        """The unbroken stretches of working time that make up the steps `first..last-1`."""
+        done, end = first * self.step_minutes, last * self.step_minutes
+        while done < end:
+            within = done - self._weeks_beyond(done) * self._weekly_minutes
+            run = bisect_right(self._minutes, within)
+            length = end - done
+            if run < len(self.anchors):
+                length = min(length, self._minutes[run] - within)
+            begins = self._date(done, finishing=False)
+            yield begins, begins + length * _MINUTE
+            done += length
+
+    def _weeks_beyond(self, minutes: int) -> int:
+        """How many weeks back the same minute lies among the anchors."""
+        if not self.weekly:
+            return 0
+        return max(0, (minutes - self._minutes[-1]) // self._weekly_minutes + 1)
 
     def _date(self, minutes: int, finishing: bool) -> datetime:
-        weeks = 0
-        if self.weekly:
-            weeks = max(0, (minutes - finishing - self._minutes[-1]) // self._weekly_minutes + 1)
-            minutes -= weeks * self._weekly_minutes
+        weeks = self._weeks_beyond(minutes - finishing)
+        minutes -= weeks * self._weekly_minutes
         run = max(1, (bisect_left if finishing else bisect_right)(self._minutes, minutes)) - 1
         try:
             return self._moments[run] + (minutes - self._minutes[run]) * _MINUTE + weeks * _WEEK
@@ -74,4 +92,6 @@ class Timeline:
 
     @cached_property
     def _weekly_minutes(self) -> int:
+        if not self.weekly:
+            return 0
         return self._minutes[-1] - self._minutes[self._moments.index(self._moments[-1] - _WEEK)]

@@ -49,7 +49,8 @@ def import_notes(passes: Passes, current: Spans) -> Iterator[str]:
     early = tool.forward() if tool is not passes else current
     if moved := [task.label for task in passes.network.tasks if early[task.id] != current[task.id]]:
         assert plan.status_date is not None
-        yield f"Work that remains moves behind the status date, {shown(plan.status_date)}: {listed(moved)}"
+        status = shown(plan.status_date)
+        yield f"Work that remains moves behind the status date, {status}: {listed(moved)}"
     if plan.tool is Tool.MS_PROJECT and any(task.as_late_as_possible for task in plan.tasks):
         early = tool.earliest()
     yield from _differences(tool, early)

@@ -6,7 +6,7 @@ from collections import defaultdict
 from datetime import datetime
 
 from levelwise.formats.plans.clock import minute, moment
-from levelwise.formats.plans.passes import Passes, Span, Spans
+from levelwise.formats.plans.passes import Passes, Span, Spans, last_finish
 from levelwise.formats.plans.plan import Task, TaskDates, Tool
 
 Dates = dict[str, tuple[datetime, datetime]]
@@ -79,3 +79,17 @@ def early_and_late(passes: Passes, leveled: Spans | None = None) -> dict[str, Ta
             slack,
         )
     return results
+
+
+def free_floats(passes: Passes, spans: Spans) -> dict[str, int]:
+    """The working minutes by which each task can slip before a successor or the finish does."""
+    end, floats = last_finish(spans), {}
+    for id, arcs in passes.arcs_from(spans).items():
+        clock, span = passes.network.clock[id], spans[id]
+        limits = [
+            (arc.from_finish, arc.clock.after(spans[arc.head][arc.to_finish], -arc.lag))
+            for arc in arcs
+        ]
+        room = (clock.between(span[finish], time) for finish, time in [(True, end), *limits])
+        floats[id] = max(0, min(room))
+    return floats

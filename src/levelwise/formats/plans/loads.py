@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from graphlib import TopologicalSorter
 from heapq import heappop, heappush
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 from levelwise.formats.plans.dates import with_spanning_rows
 from levelwise.formats.plans.passes import Passes, Span, Spans
@@ -52,7 +52,7 @@ def overload(load: Levels, limit: Levels) -> int:
     """Units times minutes above the limit."""
     room = _Room(limit)
     total = 0
-    for (since, units), (until, _) in zip(load, load[1:]):
+    for (since, units), (until, _) in pairwise(load):
         total += sum(
             (to - start) * max(0, units - free) for start, to, free in room.pieces(since, until)
         )

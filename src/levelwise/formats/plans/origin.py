@@ -4,40 +4,22 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from datetime import datetime
 from typing import Any
 
-from levelwise.formats.plans.audit import as_the_tool_does, breaches, shown
-from levelwise.formats.plans.clock import minute, moment
-from levelwise.formats.plans.dates import Dates, early_and_late, whole_dates, with_spanning_rows
+from levelwise.formats.plans.audit import breaches, shown
+from levelwise.formats.plans.clock import minute
+from levelwise.formats.plans.dates import Dates, early_and_late, whole_dates
 from levelwise.formats.plans.grid import Grid
 from levelwise.formats.plans.latest import Ceilings, safe_latest
 from levelwise.formats.plans.loads import Levels, exact_loads, fit_within, overload
 from levelwise.formats.plans.passes import Passes, Spans, last_finish
-from levelwise.formats.plans.plan import Plan, TaskDates
 from levelwise.formats.plans.remarks import listed
+from levelwise.formats.plans.revision import Revision, revise
 from levelwise.model.check import Timetable
 from levelwise.model.origin import Dated
 from levelwise.model.profile import Amount, as_profile
 from levelwise.model.project import Project
 from levelwise.model.schedule import Schedule
-
-
-@dataclass(frozen=True)
-class Revision:
-    """What a writer needs to put a schedule into a file.
-
-    - `before` and `after` say when the remaining work of each row lies.
-    - `holds` are the starts that the tool would not find from links and constraints alone.
-    - `floats` has the early and late dates that hold with those.
-    """
-
-    plan: Plan
-    before: Dates
-    after: Dates
-    holds: dict[str, datetime]
-    floats: dict[str, TaskDates]
 
 
 class PlanOrigin:
@@ -79,29 +61,16 @@ class PlanOrigin:
             )
         return rows
 
-    def revision(self, project: Project, schedule: Schedule) -> Revision:
-        passes, spans = self._passes, self._exact(project, schedule)[0]
-        tool = as_the_tool_does(passes)
-        holds = {
-            task.id: moment(spans[task.id].start)
-            for task in tool.network.tasks
-            if not task.as_late_as_possible and tool.place(task, spans).start < spans[task.id].start
-        }
-        before, after = (
-            {
-                id: (moment(s.start), moment(s.finish))
-                for id, s in with_spanning_rows(passes, each).items()
-            }
-            for each in (self._current, spans)
-        )
-        return Revision(self.plan, before, after, holds, early_and_late(passes, spans))
+    def spans(self, project: Project, schedule: Schedule | None) -> Spans:
+        """Where the remaining work lies; without a schedule, as the plan stands."""
+        return self._current if schedule is None else self._exact(project, schedule)[0]
+
+    def revision(self, project: Project, schedule: Schedule | None) -> Revision:
+        return revise(self._passes, self._current, self.spans(project, schedule))
 
     def loads(self, project: Project, schedule: Schedule | None) -> dict[str, tuple[float, float]]:
-        """By resource, the peak and the hours of work above the limit, at the exact dates.
-
-        Without a schedule, those of the plan as it stands.
-        """
-        spans = self._current if schedule is None else self._exact(project, schedule)[0]
+        """By resource, the peak and the hours of work above the limit, at the exact dates."""
+        spans = self.spans(project, schedule)
         scale, figures = _scale(project), {}
         loads = exact_loads(self._passes, spans, scale)
         for resource in project.resources:

@@ -165,10 +165,11 @@ class _Translation:
     def _notes(self) -> Iterator[str]:
         step = step_text(self.grid.step, self.plan.minutes_per_day)
         if not self.grid.exact:
+            calendar = self.grid.axis.calendar.name
             yield (
-                f"The solver works in steps of {step} of calendar '{self.grid.axis.calendar.name}', "
-                "which is coarser than the file (see --step). Its status, bound and loads hold for "
-                "those steps; the dates are recomputed and checked to the minute."
+                f"The solver works in steps of {step} of calendar '{calendar}', which is coarser "
+                "than the file (see --step). Its status, bound and loads hold for those steps; "
+                "the dates are recomputed and checked to the minute."
             )
         if self.scale > 1:
             yield (

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 
 from levelwise.formats.plans.clock import Clocks, minute
 from levelwise.formats.plans.mspdi.calendars import Calendars
-from levelwise.formats.plans.mspdi.document import Element, Fields, is_elapsed, local_name, parse
 from levelwise.formats.plans.mspdi.resources import Resources
 from levelwise.formats.plans.plan import (
     NORMAL_PRIORITY,
@@ -23,6 +22,7 @@ from levelwise.formats.plans.plan import (
 )
 from levelwise.formats.plans.remarks import Remarks
 from levelwise.formats.plans.shifts import either, together
+from levelwise.formats.plans.xml_fields import Element, Fields, is_elapsed, local_name, parse
 from levelwise.model.errors import InputError
 from levelwise.model.links import LinkKind
 

@@ -8,9 +8,9 @@ from datetime import datetime, timedelta
 
 from levelwise.formats.plans.clock import Clock, minute
 from levelwise.formats.plans.mspdi.calendars import Calendars
-from levelwise.formats.plans.mspdi.document import Fields
 from levelwise.formats.plans.plan import Assignment, PlanResource, Task, WorkCalendar
 from levelwise.formats.plans.remarks import Remarks
+from levelwise.formats.plans.xml_fields import Fields
 
 REMAINING_WORK = "1"  # the type of an assignment's timephased rows that are still to come
 _WORK_RESOURCE = 1

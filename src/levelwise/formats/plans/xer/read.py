@@ -51,11 +51,12 @@ _PRIORITIES = {"PT_Top": 900, "PT_High": 700, "PT_Low": 300, "PT_Lowest": 100}
 
 @dataclass(frozen=True, repr=False)
 class XerSource:
-    """The file as it came, and which of its projects was read."""
+    """The file as it came, which of its projects was read, and the line of each task."""
 
     data: bytes
-    encoding: str | None
     project_id: str
+    project_name: str
+    lines: dict[str, int]
 
 
 def read_xer(
@@ -64,9 +65,13 @@ def read_xer(
     text, notes = decode(data, encoding)
     tables = parse(text)
     row, choice = _choose(tables, project)
-    plan = _Reader(tables, row).plan()
+    reader = _Reader(tables, row)
+    plan = reader.plan()
+    lines = {task_id(task): task.line for task in reader.own}
     notes = (*choice, *notes, *plan.notes)
-    return replace(plan, notes=notes), XerSource(data, encoding, row["proj_id"])
+    return replace(plan, notes=notes), XerSource(
+        data, row["proj_id"], row.text("proj_short_name"), lines
+    )
 
 
 def _full_names(tables: Tables) -> dict[str, str]:

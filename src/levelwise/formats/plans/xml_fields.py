@@ -1,8 +1,9 @@
-"""Safe parsing of XML, and typed fields with errors that name the line."""
+"""Safe parsing of XML, typed fields with errors that name the line, and edits in place."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from datetime import datetime
 from math import isfinite
 
@@ -12,7 +13,8 @@ from levelwise.formats.plans.clock import FIRST_YEAR, LAST_YEAR, minute, moment
 from levelwise.model.errors import InputError
 
 Element = etree._Element
-NAMESPACE = "http://schemas.microsoft.com/project"
+_NIL = "{http://www.w3.org/2001/XMLSchema-instance}nil"
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _NUMBER = r"(?:(-?\d+(?:[.,]\d*)?){})?"
 _DURATION = re.compile("(-)?P{}(?:T{}{}{})?".format(*map(_NUMBER.format, "DHMS")))
 _ELAPSED_FORMATS = (4, 6, 8, 10, 12, 20)
@@ -110,3 +112,55 @@ class Fields:
         if not FIRST_YEAR <= value.year <= LAST_YEAR:
             raise self.error(name, f"does not lie between {FIRST_YEAR} and {LAST_YEAR}")
         return moment(minute(value))
+
+
+def text_of(value: object) -> str:
+    if isinstance(value, datetime):
+        return value.isoformat(timespec="seconds")
+    return str(int(value)) if isinstance(value, bool) else _NOT_XML.sub(" ", str(value))
+
+
+def new_element(parent: Element, name: str, **children: object) -> Element:
+    """An element for `parent`, not yet in it. Children that are None are left out."""
+    namespace = str(parent.tag).removesuffix(local_name(parent))
+    element = parent.makeelement(namespace + name)
+    for child, value in children.items():
+        if value is not None:
+            etree.SubElement(element, namespace + child).text = text_of(value)
+    return element
+
+
+def insert_before(parent: Element, element: Element, follows: Callable[[str], bool]) -> None:
+    """Puts it in front of the first child that must follow it, indented like the others."""
+    later = (i for i, child in enumerate(parent) if follows(local_name(child)))
+    position = next(later, len(parent))
+    if position and position == len(parent):
+        element.tail, parent[-1].tail = parent[-1].tail, parent.text
+    else:
+        element.tail = parent.text
+    parent.insert(position, element)
+
+
+def update(parent: Element, **values: object) -> None:
+    """Sets the children that are there."""
+    for name, value in values.items():
+        child = parent.find(f"{{*}}{name}")
+        if child is not None and value is not None:
+            child.text = text_of(value)
+            child.attrib.pop(_NIL, None)
+
+
+def put(parent: Element, name: str, value: object, follows: Callable[[str], bool]) -> None:
+    """Sets a child, and adds it if it is missing."""
+    if parent.find(f"{{*}}{name}") is None:
+        insert_before(parent, new_element(parent, name), follows)
+    update(parent, **{name: value})
+
+
+def serialised(root: Element, original: bytes) -> bytes:
+    """In the original's encoding and line ends."""
+    tree = root.getroottree()
+    encoding = tree.docinfo.encoding or "UTF-8"
+    standalone = True if tree.docinfo.standalone else None
+    data = etree.tostring(tree, encoding=encoding, xml_declaration=True, standalone=standalone)
+    return data.replace(b"\n", b"\r\n") if b"\r\n" in original[:1000] else data

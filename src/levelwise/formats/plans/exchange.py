@@ -1,0 +1,87 @@
+"""The way in and out for the files of planning tools."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from levelwise.formats.options import ReadOptions
+from levelwise.formats.plans import p6_xml
+from levelwise.formats.plans.java import converted
+from levelwise.formats.plans.mspdi.export import export_mspdi
+from levelwise.formats.plans.mspdi.patch import patch_mspdi
+from levelwise.formats.plans.mspdi.read import MspdiSource, read_mspdi
+from levelwise.formats.plans.origin import PlanOrigin
+from levelwise.formats.plans.plan import Plan
+from levelwise.formats.plans.translate import to_project
+from levelwise.formats.plans.xer.patch import patch_xer
+from levelwise.formats.plans.xer.read import XerSource, read_xer
+from levelwise.formats.plans.xml_fields import local_name, parse
+from levelwise.model.errors import InputError
+from levelwise.model.links import Link
+from levelwise.model.project import Project
+from levelwise.model.schedule import Schedule
+
+# MS Project, its templates and its old exchange format; Asta; GanttProject; ProjectLibre; P6 XML.
+JAVA_SUFFIXES = (".mpp", ".mpt", ".mpx", ".pp", ".gan", ".pod")
+SUFFIXES = (".xml", ".mspdi", ".pmxml", ".xer", *JAVA_SUFFIXES)
+
+
+def read_plan_file(data: bytes, suffix: str, options: ReadOptions) -> Project:
+    plan, source = _read(data, suffix.lower(), options)
+    given = [name for name in ("start", "week", "holidays") if getattr(options, name)]
+    if given:
+        note = (
+            f"The file has dates and calendars of its own, so --{', --'.join(given)} is not used."
+        )
+        plan = replace(plan, notes=(*plan.notes, note))
+    return to_project(plan, source, options.step)
+
+
+def _read(data: bytes, suffix: str, options: ReadOptions) -> tuple[Plan, object]:
+    if not data.strip():
+        raise InputError("the file is empty")
+    if suffix == ".xer":
+        return read_xer(data, options.project, options.encoding)
+    if suffix in JAVA_SUFFIXES:
+        return read_mspdi(converted(data, suffix, "MSPDI"))
+    root = parse(data)
+    if local_name(root) != p6_xml.ROOT:
+        return read_mspdi(data, root)
+    plan, xer = read_xer(converted(data, ".xml", "XER"), options.project, "utf-8")
+    return plan, (p6_xml.P6XmlSource(data, xer.project_name), xer)
+
+
+def _sources(project: Project) -> tuple[object, ...]:
+    source = project.origin.source if isinstance(project.origin, PlanOrigin) else None
+    return source if isinstance(source, tuple) else (source,)
+
+
+def can_write_xer(project: Project) -> bool:
+    """P6 refuses most generated files, so XER is written only into a file that came from it."""
+    return any(isinstance(source, XerSource) for source in _sources(project))
+
+
+def write_plan_file(
+    project: Project, schedule: Schedule | None, suffix: str, added_links: Iterable[Link] = ()
+) -> tuple[bytes, tuple[str, ...]]:
+    """The bytes of an `.xer` or `.xml` file, and notes on what it could not take.
+
+    It is the user's own file with new dates if that has this format, else new MS Project XML.
+    Without a schedule it holds the plan as it stands.
+    """
+    origin, links, xer = project.origin, tuple(added_links), suffix.lower() == ".xer"
+    if xer and not can_write_xer(project):
+        raise InputError(
+            "XER is written only for a plan read from P6; write .xml, which P6 imports"
+        )
+    if isinstance(origin, PlanOrigin):
+        for source in _sources(project):
+            if isinstance(source, XerSource if xer else MspdiSource | p6_xml.P6XmlSource):
+                revision = replace(origin.revision(project, schedule), added_links=links)
+                if isinstance(source, XerSource):
+                    return patch_xer(source, revision), ()
+                if isinstance(source, MspdiSource):
+                    return patch_mspdi(source, revision), ()
+                return p6_xml.patch_p6_xml(source, revision), ()
+    return export_mspdi(project, schedule, links)
