@@ -1,0 +1,80 @@
+"""Laborie's balance test: the most that a stock can hold at an event, or just before it."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from levelwise.analysis.consistency.matrix import ascending, impose
+from levelwise.analysis.network import Ints
+from levelwise.analysis.usage import Usage
+from levelwise.model.compiling import kernel
+
+
+@kernel
+def balance(matrix: Ints, usage: Usage) -> bool:
+    """A stock is at its lowest at a depletion, or just before a replenishment."""
+    owners, offsets = usage.owners, usage.offsets
+    times = np.empty(len(owners), np.int64)
+    for event in range(len(owners)):
+        times[event] = matrix[-1, owners[event]] + offsets[event]
+    order, changed = ascending(times), False
+    events, undecided = np.empty(len(owners), np.int64), np.empty((2, len(owners)), np.int64)
+    for k in range(len(usage.amounts)):
+        amounts, count = usage.amounts[k], 0
+        for event in order:
+            events[count] = event
+            count += amounts[event] != 0
+        for event in events[:count]:
+            changed |= _at(
+                matrix, owners, offsets, amounts, events[:count], times, event, undecided
+            )
+    return changed
+
+
+@kernel
+def _at(
+    matrix: Ints,
+    owners: Ints,
+    offsets: Ints,
+    amounts: Ints,
+    events: Ints,
+    times: Ints,
+    event: int,
+    undecided: Ints,
+) -> bool:
+    """What counts here is what happens at least `lead` steps before the event."""
+    owner, lead = owners[event], int(amounts[event] > 0)
+    moment = offsets[event] - lead
+    certain, most, suppliers, takers = 0, 0, 0, 0
+    for other in events:
+        if matrix[owners[other], owner] + moment >= offsets[other]:
+            certain += amounts[other]
+        elif matrix[owner, owners[other]] + offsets[other] <= moment:
+            if amounts[other] > 0:
+                most += amounts[other]
+                undecided[0, suppliers], suppliers = other, suppliers + 1
+            else:
+                undecided[1, takers], takers = other, takers + 1
+    most += certain
+    if most < 0:
+        matrix[-1, -1] = 1
+        return True
+    changed, level = False, certain
+    for other in undecided[0, : suppliers if certain < 0 else 0]:
+        if level < 0 <= level + amounts[other]:
+            changed |= impose(matrix, len(matrix) - 1, owner, times[other] - moment)
+        level += amounts[other]
+        lost = 0
+        for later in undecided[0, :suppliers]:
+            if matrix[owners[other], owners[later]] + offsets[later] >= offsets[other]:
+                lost += amounts[later]
+        if lost > most:
+            changed |= impose(matrix, owners[other], owner, offsets[other] - moment)
+    for other in undecided[1, :takers]:
+        lost = 0
+        for earlier in undecided[1, :takers]:
+            if matrix[owners[earlier], owners[other]] + offsets[other] >= offsets[earlier]:
+                lost -= amounts[earlier]
+        if lost > most:
+            changed |= impose(matrix, owner, owners[other], moment + 1 - offsets[other])
+    return changed

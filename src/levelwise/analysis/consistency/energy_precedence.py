@@ -1,0 +1,27 @@
+"""Laborie's energy precedence test: the work of an activity's predecessors takes time."""
+
+from __future__ import annotations
+
+from levelwise.analysis.consistency.matrix import ascending, impose, start_windows, steps_for
+from levelwise.analysis.network import Ints
+from levelwise.analysis.usage import Usage
+from levelwise.model.compiling import kernel
+
+
+@kernel
+def energy_precedence(matrix: Ints, usage: Usage) -> bool:
+    """For the predecessors that cannot start before some time, whichever time says most."""
+    durations, demands = usage.durations, usage.demands
+    earliest, _ = start_windows(matrix)
+    order, origin, changed = ascending(earliest[: len(durations)]), len(matrix) - 1, False
+    for j in range(origin):
+        start = 0
+        for k in range(len(usage.capacities)):
+            work = 0
+            for position in range(len(order) - 1, -1, -1):
+                i = order[position]
+                if demands[i, k] and matrix[i, j] >= durations[i]:
+                    work += demands[i, k] * durations[i]
+                    start = max(start, earliest[i] + steps_for(work, usage.capacities[k]))
+        changed |= impose(matrix, origin, j, start)
+    return changed

@@ -1,0 +1,84 @@
+"""Search space reduction by consistency tests (Schwindt, Algorithm 1.5)."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+
+from levelwise.analysis.consistency.activity_interval import activity_interval
+from levelwise.analysis.consistency.balance import balance
+from levelwise.analysis.consistency.disjunctive import (
+    crowded_pairs,
+    forbidden_pairs,
+    symmetric_triples,
+)
+from levelwise.analysis.consistency.energy_precedence import energy_precedence
+from levelwise.analysis.consistency.general_interval import general_interval
+from levelwise.analysis.consistency.matrix import is_refuted
+from levelwise.analysis.consistency.profile import profile
+from levelwise.analysis.consistency.shaving import shaving
+from levelwise.analysis.consistency.unit_interval import unit_interval
+from levelwise.analysis.contradiction import Contradiction
+from levelwise.analysis.distances import DistanceMatrix
+from levelwise.analysis.network import Ints
+from levelwise.analysis.refutation import refute
+from levelwise.analysis.usage import Usage, refuse, require_matrix_size, usage_of
+from levelwise.model.errors import InputError
+from levelwise.model.features import Feature
+from levelwise.model.project import Project
+
+Test = Callable[[Ints, Usage], bool]
+
+# The cheapest first.
+TESTS: dict[str, Test] = {
+    "disjunctive": forbidden_pairs,
+    "unit-interval": unit_interval,
+    "energy-precedence": energy_precedence,
+    "balance": balance,
+    "disjunctive-workload": crowded_pairs,
+    "symmetric-triples": symmetric_triples,
+    "profile": profile,
+    "shaving": shaving,
+    "activity-interval": activity_interval,
+    "general-interval": general_interval,
+}
+_FOR_STOCKS = (balance, profile)
+
+
+def tighten(
+    project: Project, tests: Iterable[str] = TESTS, horizon: int | None = None
+) -> DistanceMatrix:
+    """The distances once the named tests have nothing to add. Raises `Contradiction`.
+
+    Every feasible schedule that ends by `horizon` meets them; see `time_windows` for its default.
+    """
+    refuse(project, (Feature.CALENDARS, Feature.VARIABLE_INTENSITY), "a consistency test")
+    require_matrix_size(project, "a consistency test")
+    refute(project)
+    usage = usage_of(project)
+    chosen = tests_named(tests, usage)
+    distances = DistanceMatrix.of(project, horizon)
+    if not reduce(distances.matrix, usage, chosen):
+        raise Contradiction("the consistency tests leave no schedule")
+    return distances
+
+
+def tests_named(names: Iterable[str], usage: Usage) -> list[Test]:
+    """Those of them that have a resource of their kind to work on, the cheapest first."""
+    wanted = {names} if isinstance(names, str) else set(names)
+    for name in sorted(wanted - TESTS.keys()):
+        raise InputError(f"there is no consistency test '{name}'; choose from {', '.join(TESTS)}")
+    return [
+        test
+        for name, test in TESTS.items()
+        if name in wanted and len(usage.amounts if test in _FOR_STOCKS else usage.capacities)
+    ]
+
+
+def reduce(
+    matrix: Ints, usage: Usage, tests: Sequence[Test], stop: Callable[[], bool] = lambda: False
+) -> bool:
+    """Apply the tests in place until none has news, or until `stop()`. False if they refute it."""
+    position = 0
+    while position < len(tests) and not is_refuted(matrix) and not stop():
+        position = 0 if tests[position](matrix, usage) else position + 1
+    return not is_refuted(matrix)

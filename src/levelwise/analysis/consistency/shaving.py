@@ -1,0 +1,12 @@
+"""Shaving: an end of a time window goes if a start there makes the cores exceed a capacity."""
+
+from __future__ import annotations
+
+from levelwise.analysis.consistency.core_profile import cores_exceed
+from levelwise.analysis.consistency.hypotheses import at_time_zero, falsify
+from levelwise.analysis.network import Ints
+from levelwise.analysis.usage import Usage
+
+
+def shaving(matrix: Ints, usage: Usage) -> bool:
+    return falsify(matrix, usage, cores_exceed, at_time_zero(matrix))

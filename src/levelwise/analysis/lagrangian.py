@@ -1,0 +1,107 @@
+"""The Lagrangian bound on the makespan by minimum cuts (Möhring et al., in Schwindt 3.1.3)."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from levelwise.analysis.closures import lightest_closure
+from levelwise.analysis.contradiction import Contradiction
+from levelwise.analysis.network import Ints, Network
+from levelwise.analysis.refutation import refute
+from levelwise.analysis.usage import refuse, usage_of
+from levelwise.analysis.windows import time_windows
+from levelwise.model.errors import InputError, UnsupportedError
+from levelwise.model.features import Feature
+from levelwise.model.project import Project
+
+MAX_ARCS = 5_000_000
+# Prices are whole multiples of 1 / _SCALE, so that the cuts and the bound are exact.
+_SCALE = 2**20
+_PATIENCE = 5
+
+
+def lagrangian_bound(project: Project, horizon: int | None = None, iterations: int = 100) -> int:
+    """No schedule is shorter. Raises `Contradiction` if none can end by `horizon`.
+
+    Each unit of each renewable resource gets a price for each step, set by the subgradient method.
+    The best `horizon` is the makespan of a known schedule; see `time_windows` for its default.
+    """
+    refuse(project, (Feature.CALENDARS, Feature.VARIABLE_INTENSITY), "the Lagrangian bound")
+    if iterations < 1:
+        raise InputError(f"iterations must be at least 1, not {iterations}")
+    refute(project)
+    relaxation = _Relaxation(project, horizon)
+    prices = np.zeros((len(relaxation.capacities), relaxation.horizon))
+    direction, step, best, stalled = np.zeros_like(prices), 1.0, 0.0, 0
+    bound = 0
+    for _ in range(iterations):
+        scaled, excess = relaxation.solve((prices * _SCALE).astype(np.int64))
+        value, bound = scaled / _SCALE, max(bound, -(-scaled // _SCALE))
+        if bound > relaxation.horizon:
+            raise Contradiction(
+                f"the resources allow no schedule that ends by {relaxation.horizon}"
+            )
+        stalled, best = 0 if value > best else stalled + 1, max(best, value)
+        if stalled == _PATIENCE:
+            step, stalled = step / 2, 0
+        direction = np.where((prices > 0) | (excess > 0), excess + 0.7 * direction, 0)
+        if not direction.any():
+            break
+        target = min(relaxation.horizon + 1, 1.2 * best + 1)
+        prices += step * (target - value) / (direction**2).sum() * direction
+        np.clip(prices, 0, relaxation.horizon, out=prices)
+    return bound
+
+
+class _Relaxation:
+    """A node for each activity and each start but its earliest, which says "not before then"."""
+
+    def __init__(self, project: Project, horizon: int | None) -> None:
+        network, usage = Network(project), usage_of(project)
+        windows = time_windows(project, horizon, network=network)
+        self.horizon = int(windows.latest_finish.max())
+        self.durations, self.demands, self.capacities = usage[:3]
+        size = network.size
+        self.earliest = np.append(windows.earliest_start, windows.shortest_duration)
+        widths = np.append(windows.latest_start, self.horizon) - self.earliest
+        tails = np.concatenate((network.tails, np.arange(size)))
+        heads = np.concatenate((network.heads, np.full(size, size)))
+        lags = np.concatenate((network.lags, self.durations))
+        cells = sum(widths[tails].tolist()) + self.horizon * (1 + len(self.capacities))
+        dearest = _SCALE * self.horizon * (1 + sum(self.demands.sum(axis=0).tolist()))
+        if cells > MAX_ARCS or dearest * (self.horizon + 1) >= 2**60:
+            raise UnsupportedError(
+                f"the Lagrangian bound needs a shorter horizon than {self.horizon:,}, "
+                "or fewer activities or units"
+            )
+        first = np.cumsum(widths) - widths
+        self.owners, delays = _counted(widths)
+        self.starts = self.earliest[self.owners] + delays + 1
+        chained = np.flatnonzero(delays)
+        arcs, delays = _counted(widths[tails])
+        pushed = (self.earliest[tails] + lags - self.earliest[heads])[arcs] + delays
+        binds = (pushed >= 0) & (pushed < widths[heads[arcs]])
+        self.tails = np.concatenate((chained, (first[tails[arcs]] + delays)[binds]))
+        self.heads = np.concatenate((chained - 1, (first[heads[arcs]] + pushed)[binds]))
+
+    def solve(self, prices: Ints) -> tuple[int, Ints]:
+        """The least makespan plus price of all excess, in 1 / _SCALE, and that excess by step."""
+        size = len(self.durations)
+        real = self.owners < size
+        owners, left = self.owners[real], self.starts[real] - 1
+        weights = np.full(len(self.owners), _SCALE)
+        change = prices[:, left + self.durations[owners]]
+        weights[real] = ((change - prices[:, left]) * self.demands[owners].T).sum(axis=0)
+        late = lightest_closure(weights, self.tails, self.heads)
+        starts = self.earliest + np.bincount(self.owners[late], minlength=size + 1)
+        jumps = np.zeros((self.horizon + 1, len(self.capacities)), dtype=np.int64)
+        np.add.at(jumps, starts[:size], self.demands)
+        np.add.at(jumps, starts[:size] + self.durations, -self.demands)
+        excess = (np.cumsum(jumps, axis=0)[:-1] - self.capacities).T
+        return _SCALE * int(starts[size]) + int((prices * excess).sum()), excess
+
+
+def _counted(counts: Ints) -> tuple[Ints, Ints]:
+    """Each position as often as its count says, and beside it 0, 1, 2 and so on."""
+    positions = np.repeat(np.arange(len(counts)), counts)
+    return positions, np.arange(len(positions)) - (np.cumsum(counts) - counts)[positions]

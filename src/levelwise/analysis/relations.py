@@ -1,0 +1,154 @@
+"""Relations: further links that settle all resource conflicts at any times (Schwindt 2.1)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import NamedTuple, cast
+
+import numpy as np
+
+from levelwise.analysis.antichains import heaviest_antichain
+from levelwise.analysis.chosen_modes import with_modes
+from levelwise.analysis.closures import lightest_closure
+from levelwise.analysis.contradiction import Contradiction
+from levelwise.analysis.distances import DistanceMatrix
+from levelwise.analysis.network import Ints
+from levelwise.analysis.refutation import refute
+from levelwise.analysis.usage import (
+    BEYOND_USAGE,
+    TIME_ZERO,
+    Usage,
+    refuse,
+    require_matrix_size,
+    usage_of,
+)
+from levelwise.model.check import check
+from levelwise.model.errors import InputError, UnsupportedError
+from levelwise.model.links import Link, LinkKind
+from levelwise.model.project import Project
+from levelwise.model.schedule import Schedule
+
+# Without a deadline, no horizon may put activities in order.
+_ENDLESS = 2**56
+
+
+class _Pair(NamedTuple):
+    """The head's point comes no earlier than the tail's. Points are offsets from the start."""
+
+    tail: int
+    tail_offset: int
+    head: int
+    head_offset: int
+
+    @property
+    def arc(self) -> tuple[int, int, int]:
+        return self.tail, self.head, self.tail_offset - self.head_offset
+
+
+def is_feasible_relation(project: Project, relation: Iterable[Link] = ()) -> bool:
+    """Whether these further links leave a schedule, and only schedules that fit the resources.
+
+    That takes a minimum flow for each renewable resource (Theorem 2.9), and a minimum cut, the
+    dual of (2.4), for each limit of an inventory and for the cash balance (Theorem 2.22).
+    """
+    try:
+        distances = _distances(replace(project, links=(*project.links, *relation)))
+        refute(project)
+    except Contradiction:
+        return False
+    return _conflict(distances.matrix, usage_of(project)) is None
+
+
+def feasible_relation(project: Project, schedule: Schedule, minimal: bool = True) -> list[Link]:
+    """A feasible relation that the schedule meets, for the schedule's modes.
+
+    If `minimal`, none of its links can be dropped, which takes about three times as long.
+    """
+    verdict = check(project, schedule, ())
+    if not verdict:
+        raise InputError(f"the schedule is not feasible: {verdict.violations[0]}")
+    project = with_modes(project, dict(enumerate(schedule.modes)))
+    plain, usage = _distances(project), usage_of(project)
+    starts = np.array((*schedule.starts, 0), dtype=np.int64)
+    distances, pairs = plain.copy(), []
+    while (conflict := _conflict(distances.matrix, usage)) is not None:
+        pairs.append(_closest_pair(project, starts, *conflict))
+        distances.add(*pairs[-1].arc)
+    if minimal:
+        pairs = _needed(plain, usage, pairs, [])
+    ids = [activity.id for activity in project.activities]
+    return [
+        Link(ids[p.tail], ids[p.head], cast(LinkKind, _end(p.tail_offset) + _end(p.head_offset)))
+        for p in sorted(pairs)
+    ]
+
+
+def _end(offset: int) -> str:
+    return "F" if offset else "S"
+
+
+def _distances(project: Project) -> DistanceMatrix:
+    refuse(project, BEYOND_USAGE, "the test of a relation")
+    require_matrix_size(project, "the test of a relation")
+    return DistanceMatrix.of(project, _ENDLESS if project.deadline is None else project.deadline)
+
+
+def _conflict(matrix: Ints, usage: Usage) -> tuple[Ints, Ints] | None:
+    """Points, as rows `(activity, offset)`: one of the first must precede one of the second."""
+    for demands, capacity in zip(usage.demands.T, usage.capacities):
+        users = np.flatnonzero(demands)
+        before = matrix[np.ix_(users, users)] >= usage.durations[users, None]
+        antichain = heaviest_antichain(demands[users], *np.nonzero(before))
+        if antichain.weight > capacity:
+            members = users[antichain.members]
+            return (
+                np.column_stack((members, usage.durations[members])),
+                np.column_stack((members, 0 * members)),
+            )
+    for amounts in usage.amounts:
+        events = np.flatnonzero(amounts)
+        owners, offsets, amount = usage.owners[events], usage.offsets[events], amounts[events]
+        earlier, later = np.nonzero(matrix[np.ix_(owners, owners)] + offsets >= offsets[:, None])
+        happened = lightest_closure(amount, later, earlier)
+        if amount[happened].sum() < 0:
+            points = np.column_stack((owners, offsets))
+            return points[~happened & (amount > 0)], points[happened & (amount < 0)]
+    return None
+
+
+def _closest_pair(project: Project, starts: Ints, tails: Ints, heads: Ints) -> _Pair:
+    """Of the pairs that the schedule has in order, that with the least time between."""
+    gaps = (starts[heads[:, 0]] + heads[:, 1]) - (starts[tails[:, 0]] + tails[:, 1])[:, None]
+    ranks = np.where(gaps < 0, 2 * _ENDLESS, gaps + _ENDLESS * (heads[:, 0] == TIME_ZERO))
+    tail, head = np.unravel_index(ranks.argmin(), ranks.shape)
+    pair = _Pair(*tails[tail].tolist(), *heads[head].tolist())
+    if pair.head == TIME_ZERO:
+        raise UnsupportedError(
+            f"a stock opens outside its limits, and no link can hold "
+            f"{project.activities[pair.tail].label} at time 0; give it the latest start 0"
+        )
+    return pair
+
+
+def _needed(
+    distances: DistanceMatrix, usage: Usage, pairs: list[_Pair], kept: list[_Pair]
+) -> list[_Pair]:
+    """A minimal part of `pairs` that makes `distances` feasible, found by halving.
+
+    `kept` are the pairs that the caller has just added to the distances.
+    """
+    if not pairs or (kept and _conflict(distances.matrix, usage) is None):
+        return []
+    if len(pairs) == 1:
+        return pairs
+    first, second = pairs[: len(pairs) // 2], pairs[len(pairs) // 2 :]
+    second = _needed(_with(distances, first), usage, second, first)
+    return _needed(_with(distances, second), usage, first, second) + second
+
+
+def _with(distances: DistanceMatrix, pairs: list[_Pair]) -> DistanceMatrix:
+    distances = distances.copy()
+    for pair in pairs:
+        distances.add(*pair.arc)
+    return distances
