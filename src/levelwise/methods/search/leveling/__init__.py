@@ -1,5 +1,19 @@
-"""Declares this package's methods."""
+"""Simulated annealing: one search for leveling plain projects, and one for nearly any project."""
 
 from levelwise.methods.plug import Method
+from levelwise.model.features import TEMPORAL, Feature
+from levelwise.model.objectives import LEVELING
 
-METHODS: tuple[Method, ...] = ()
+PLAIN = TEMPORAL | {Feature.CAPACITIES, Feature.VARYING_CAPACITIES}
+
+METHODS: tuple[Method, ...] = (
+    Method(
+        "search:leveling",
+        "Annealing that shifts activities and pushes their neighbours along the links",
+        "levelwise.methods.search.leveling.entry:level",
+        PLAIN,
+        LEVELING | {"movement"},
+        weighted=True,
+        ranked=True,
+    ),
+)

@@ -1,0 +1,167 @@
+"""One round of annealing: a stage of falling temperature for each goal in turn."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from math import inf
+
+import numpy as np
+
+from levelwise.methods.budget import Budget
+from levelwise.methods.search.leveling.ceilings import aim_below, hold_peaks
+from levelwise.methods.search.leveling.records import (
+    ABOVE,
+    ADJUSTMENT,
+    MOVEMENT,
+    PEAK,
+    VIOLATION,
+    Array,
+)
+from levelwise.methods.search.leveling.walker import Walker
+
+# Temperatures, in what a typical activity has at stake over its duration and in one step.
+HOT, COLD = 0.5, 0.05
+# Of 256 moves, how many are nudges, slides, alignments, swaps, blocks and returns to the baseline.
+SHARES = (96, 48, 24, 72, 16, 0)
+_HOMEWARD_SHARES = (64, 16, 16, 40, 8, 112)
+_SECONDS_A_CALL = 0.02
+_MOVES_A_CALL = 20_000
+
+
+@dataclass
+class Pace:
+    """What one worker may still spend. Under an iteration limit, no timing steers it."""
+
+    budget: Budget
+    moves_left: float
+    moves_a_second: float = 2e5
+
+    @property
+    def counted(self) -> bool:
+        return self.budget.iterations is not None
+
+    @property
+    def over(self) -> bool:
+        return self.moves_left <= 0 or self.budget.expired
+
+    @property
+    def moves_ahead(self) -> float:
+        return self.moves_left if self.counted else self.moves_a_second * self.budget.remaining
+
+    def run(self, walker: Walker, moves: int) -> None:
+        began = self.budget.elapsed
+        walker.run(moves)
+        self.moves_left -= moves
+        rate = moves / max(self.budget.elapsed - began, 1e-5)
+        self.moves_a_second = 2 / (1 / self.moves_a_second + 1 / rate)
+
+    def portion(self) -> int:
+        """The moves for one call of a kernel."""
+        return _MOVES_A_CALL if self.counted else int(self.moves_a_second * _SECONDS_A_CALL) + 100
+
+
+@dataclass(frozen=True)
+class Stage:
+    """Lower one rank of `Walk.ranks`, from `warmth` (1 is hot, 0 is cold) to rest.
+
+    The first `guarded` ranks may not get worse. Where that leaves out the violation, it is priced.
+    The next rank counts with `lean` of this one's weight. Only `among` start a move, if given.
+    """
+
+    rank: int
+    guarded: int
+    warmth: float = 1.0
+    lean: float = 0.0
+    among: Array | None = None
+
+
+def cool(walker: Walker, stage: Stage, moves: float, share: float, pace: Pace) -> None:
+    """Run a stage for so many moves, or faster if it would take more than `share` of the time."""
+    walk, control = walker.walk, walker.control
+    movers, hot, cold = _prepare(walker, stage)
+    if not len(movers):
+        return
+    top = cold * (hot / cold) ** stage.warmth
+    peaks = walk.weights[ABOVE] > 0
+    seconds = inf if pace.counted else share * pace.budget.remaining
+    began, done, progress = pace.budget.elapsed, 0, 0.0
+    limited = walker.stakes[VIOLATION][walker.stakes[VIOLATION] > 0]
+    strict = 0 if stage.guarded or not walker.has_limits else 1 / _typical(limited)
+    control["pressure"] = strict
+    while progress < 1 and not pace.over:
+        portion = int(min(pace.portion(), moves / (24 if peaks else 6), pace.moves_left)) + 1
+        step = max(portion / moves, portion / pace.moves_a_second / max(seconds, 1e-9))
+        if step > 0.2:
+            portion, step = int(portion * 0.2 / step) + 1, 0.2
+        reached = min(1.0, progress + step)
+        now, then = _temperature(top, cold, progress), _temperature(top, cold, reached)
+        control["temperature"], control["cooling"] = now, (then / now) ** (1 / portion)
+        control["most_pressure"] = strict * 4 * 25 ** (progress**3)
+        if peaks and not walk.guards[: stage.guarded, ABOVE].any():
+            aim_below(walker, walk.best_terms[PEAK] if walk.best_terms[VIOLATION] <= 0 else inf)
+        walker.line_up(movers)
+        pace.run(walker, portion)
+        done += portion
+        progress = max(done / moves, (pace.budget.elapsed - began) / max(seconds, 1e-9))
+
+
+def return_home(walker: Walker, rank: int, pace: Pace) -> None:
+    """Move activities towards their baselines until none can go nearer at no loss."""
+    walk, control = walker.walk, walker.control
+    _prepare(walker, Stage(rank, guarded=rank))
+    control["temperature"] = control["most_pressure"] = 0
+    control["homing"], before = True, inf
+    while walk.terms[MOVEMENT] < before and not pace.budget.expired:
+        before, tasks = walk.terms[MOVEMENT], walk.tasks
+        away = np.flatnonzero((tasks["start"] != tasks["baseline"]) & (tasks["move_cost"] > 0))
+        if not len(away):
+            break
+        walker.line_up(away)
+        control["cursor"] = control["home_offset"] = control["home_passes"] = 0
+        while not control["home_passes"] and not pace.budget.expired:
+            pace.run(walker, min(pace.portion() // 4, 20 * len(away)))
+    control["homing"] = False
+
+
+def _temperature(hot: float, cold: float, progress: float) -> float:
+    """Geometric, with a quench over the last twentieth."""
+    quench = 0.03 ** max(0.0, 20 * progress - 19)
+    return float(hot * (cold / hot) ** progress * quench)
+
+
+def _prepare(walker: Walker, stage: Stage) -> tuple[Array, float, float]:
+    """Set the weights and the kinds of move. Returns the movers and the range of temperatures."""
+    walk, control = walker.walk, walker.control
+    weights = walk.guards[stage.rank].copy()
+    stakes = np.abs(weights) @ walker.stakes
+    if stage.lean and stage.rank + 1 < len(walk.guards):
+        following = walk.guards[stage.rank + 1]
+        theirs = np.abs(following) @ walker.stakes
+        weights += following * stage.lean * _typical(stakes) / _typical(theirs)
+    walk.weights[:] = weights
+    control["guarded"] = stage.guarded
+    if walk.guards[: stage.guarded, ABOVE].any():
+        hold_peaks(walker)
+    homeward = weights[MOVEMENT] > 0 and not weights[:MOVEMENT].any()
+    kinds = ("nudge", "slide", "align", "swap", "block", "home")
+    for kind, share in zip(kinds, np.cumsum(_HOMEWARD_SHARES if homeward else SHARES)):
+        control[f"share_{kind}"] = share
+    matters = np.abs(walk.guards[: stage.rank + 1]).sum(axis=0) @ walker.stakes > 0
+    movers = np.flatnonzero(matters & walker.movable)
+    if stage.among is not None:
+        movers = np.intersect1d(movers, stage.among)
+    if not stakes[movers].any():
+        return movers, 1.0, 1.0
+    # An activity with far more or less at stake than most gets a temperature of its own.
+    typical = _typical(stakes[movers])
+    usual = np.clip(stakes, typical / 4, typical * 4)
+    walk.tasks["heat"] = np.where(stakes > 0, stakes / usual, 1)
+    at_edges = weights[ADJUSTMENT] * walker.stakes[ADJUSTMENT, movers].sum() / stakes[movers].sum()
+    spans = 1 + (1 - min(1, at_edges)) * np.maximum(walk.tasks["span"][movers] - 1, 0)
+    hot = HOT * float(np.mean(usual[movers] * spans))
+    return movers, hot, COLD * float(np.exp(np.log(usual[movers]).mean()))
+
+
+def _typical(stakes: Array) -> float:
+    positive = np.sort(stakes[stakes > 0])
+    return float(positive[len(positive) // 2]) if len(positive) else 1.0
