@@ -5,6 +5,7 @@ starts at once.
 """
 
 from importlib import import_module
+from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -15,13 +16,12 @@ __version__ = "0.1.0"
 
 def __getattr__(name: str) -> Any:
     # `from levelwise import formats` asks here first, and must not load the whole library.
-    if name == "__all__" or name[0].isupper() or name in _FUNCTIONS:
-        return getattr(import_module("levelwise.public"), name)
+    if name == "__all__" or not (name.startswith("_") or find_spec(f"{__name__}.{name}")):
+        public = import_module("levelwise.public")
+        if name == "__all__" or name in public.__all__:
+            return getattr(public, name)
     raise AttributeError(f"module 'levelwise' has no attribute '{name}'")
 
 
 def __dir__() -> list[str]:
     return list(__getattr__("__all__"))
-
-
-_FUNCTIONS = ("analyze", "check", "example", "level", "read", "solve", "write")

@@ -10,7 +10,9 @@ from pathlib import Path
 from typing import Any, TypedDict, Unpack
 
 from levelwise import formats
+from levelwise.formats.files import check_destination
 from levelwise.formats.options import ReadOptions
+from levelwise.methods.budget import Budget
 from levelwise.methods.plug import OptionValue
 from levelwise.model.check import Verdict
 from levelwise.model.errors import InputError
@@ -70,6 +72,7 @@ class SolveKeywords(ProblemKeywords, total=False):
     out: File | None
     report: File | None
     overwrite: bool
+    robust: bool
 
 
 _READING = tuple(field.name for field in fields(ReadOptions))
@@ -155,6 +158,11 @@ def load(source: Project | File, options: dict[str, Any]) -> Project:
     return source
 
 
+def budget_from(options: dict[str, Any]) -> Budget:
+    """Start the clock. Takes the limits out of `options`."""
+    return solving.make_budget(**_taken(options, _LIMITS))
+
+
 def _taken(options: dict[str, Any], names: Iterable[str]) -> dict[str, Any]:
     return {name: options.pop(name) for name in names if name in options}
 
@@ -162,13 +170,23 @@ def _taken(options: dict[str, Any], names: Iterable[str]) -> dict[str, Any]:
 def _run(
     source: Project | File, objective: str | Iterable[str] | None, options: dict[str, Any]
 ) -> Result:
-    budget = solving.make_budget(**_taken(options, _LIMITS))
+    budget = budget_from(options)
     out, report = options.pop("out", None), options.pop("report", None)
     overwrite = options.pop("overwrite", False)
     project = load(source, options)
     if out is not None:
         formats.check_writable(Path(out), project, overwrite)
-    result = solving.solve(project, objective, budget=budget, **options)
+    if report is not None:
+        check_destination(Path(report))
+    if options.pop("robust", False):
+        from levelwise.studies.safe_links import require_linkable, with_safe_links
+
+        require_linkable(project)
+        result = with_safe_links(
+            solving.solve(project, objective, budget=budget.part(share=0.9), **options)
+        )
+    else:
+        result = solving.solve(project, objective, budget=budget, **options)
     result = replace(result, seconds=budget.elapsed)
     if out is not None and (result.schedule is not None or Path(out).suffix.lower() == ".json"):
         formats.write_result(result, Path(out))

@@ -2,6 +2,16 @@
 
 from levelwise.analysis.contradiction import Contradiction
 from levelwise.api import analyze, check, level, read, solve, write
+from levelwise.applications import (
+    batch_plant,
+    investment,
+    lab,
+    make_to_order,
+    production_plan,
+    replan,
+    robust,
+)
+from levelwise.apps.outcome import Outcome
 from levelwise.examples import example
 from levelwise.model.activities import Activity, Mode, Work
 from levelwise.model.builder import ProjectBuilder
@@ -29,6 +39,7 @@ __all__ = [
     "Mode",
     "ModelError",
     "Nonrenewable",
+    "Outcome",
     "Profile",
     "Project",
     "ProjectBuilder",
@@ -40,10 +51,17 @@ __all__ = [
     "Violation",
     "Work",
     "analyze",
+    "batch_plant",
     "check",
     "example",
+    "investment",
+    "lab",
     "level",
+    "make_to_order",
+    "production_plan",
     "read",
+    "replan",
+    "robust",
     "solve",
     "write",
 ]

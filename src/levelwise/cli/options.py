@@ -40,14 +40,14 @@ def _pairs(items: list[str]) -> dict[str, str]:
     return pairs
 
 
-def _amounts(items: list[str]) -> dict[str, float]:
-    amounts = {}
+def amounts(items: list[str]) -> dict[str, float]:
+    numbers = {}
     for name, text in _pairs(items).items():
         try:
-            amounts[name] = int(text) if text.isdecimal() else float(text)
+            numbers[name] = int(text) if text.isdecimal() else float(text)
         except ValueError:
             raise InputError(f"the amount for {name} must be a number, not '{text}'") from None
-    return amounts
+    return numbers
 
 
 READING = {
@@ -65,14 +65,14 @@ READING = {
 PROBLEM = {
     "deadline": Option(str, "D", "Finish by this step or date."),
     "deadline_factor": Option(float, "A", "Finish by A times the shortest duration."),
-    "capacity": Option(list[str], "NAME=N", "Set a resource's limit. Repeatable.", _amounts),
+    "capacity": Option(list[str], "NAME=N", "Set a resource's limit. Repeatable.", amounts),
     "ignore_capacities": Option(bool, None, "Drop the file's limits."),
     "resources": Option(list[str], "NAME,...", "Consider only these resources. Repeatable."),
     "pin": Option(list[str], "ID,...", "Keep these activities where they are. Repeatable."),
     "min_float": Option(int, "STEPS", "Leave each activity this much of its float."),
     "period": Option(str, "P", "Judge load by day, week, month, or P steps."),
     "allocation": Option(str, "KIND", "Variable-intensity work: independent or proportional."),
-    "package": Option(list[str], "NAME=N", "Buy extra capacity in multiples of N.", _amounts),
+    "package": Option(list[str], "NAME=N", "Buy extra capacity in multiples of N.", amounts),
     "whole_units": Option(bool, None, "Variable-intensity work comes in whole units."),
 }
 METHOD = {
@@ -81,6 +81,7 @@ METHOD = {
     "method_options": Option(
         list[str], "NAME=VALUE", "An option of the method.", _pairs, "--option"
     ),
+    "robust": Option(bool, None, "Add the links that keep the limits however activities slip."),
 }
 LIMITS = {
     "time_limit": Option(float, "S", "Seconds; 10 by default."),

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from levelwise.cli.app import EXIT_FAILED, EXIT_INTERRUPTED, EXIT_NO_SCHEDULE
 
 if TYPE_CHECKING:
+    from levelwise.apps.outcome import Outcome
     from levelwise.solving.result import Result
     from levelwise.solving.watch import Progress
 
@@ -62,11 +63,13 @@ def print_answer(answer: Any, as_json: bool) -> None:
         print(answer.summary())
 
 
-def exit_code(result: Result) -> int:
+def exit_code(result: Result | Outcome) -> int:
     return EXIT_INTERRUPTED if result.interrupted else _EXIT_CODES[result.status]
 
 
-def run_and_print(solver: Callable[..., Result], source: Any, as_json: bool, **options: Any) -> int:
+def run_and_print(
+    solver: Callable[..., Result | Outcome], source: Any, as_json: bool, **options: Any
+) -> int:
     with live_progress() as progress:
         result = solver(source, progress=progress, **options)
     print_answer(result, as_json)

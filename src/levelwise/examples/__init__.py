@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from importlib import import_module
+from pathlib import Path
 from pkgutil import iter_modules
 from typing import Any
 
@@ -14,11 +15,16 @@ from levelwise.model.project import Project
 
 @dataclass(frozen=True)
 class Example:
-    """A project, and the options with which `level` shows it best."""
+    """A project or an application's input file, and the `levelwise` function that shows it."""
 
     summary: str
-    project: Callable[[], Project]
+    source: Callable[[], Project | Path]
     options: Mapping[str, Any] = field(default_factory=dict)
+    function: str = "level"
+
+
+def packaged(name: str) -> Callable[[], Path]:
+    return lambda: Path(__file__).with_name(name)
 
 
 def example_names() -> list[str]:
@@ -33,6 +39,6 @@ def example_named(name: str) -> Example:
     return found
 
 
-def example(name: str = "outage") -> Project:
-    """The project of a packaged example."""
-    return example_named(name).project()
+def example(name: str = "outage") -> Project | Path:
+    """The project of a packaged example, or the input file if it is an application's own."""
+    return example_named(name).source()

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from datetime import date, datetime, time, timedelta
 from itertools import pairwise
-from numbers import Integral
 
 from levelwise.model.errors import InputError
 from levelwise.model.project import Project
@@ -12,24 +11,32 @@ from levelwise.model.project import Project
 
 def deadline_step(project: Project, deadline: int | str | date) -> int:
     """A date without a time means the end of that day."""
-    text = deadline.isoformat() if isinstance(deadline, date) else str(deadline).strip()
-    if isinstance(deadline, Integral) or text.removeprefix("-").isdecimal():
+    return _step(project, "the deadline", deadline, timedelta(days=1))
+
+
+def start_step(project: Project, moment: int | str | date) -> int:
+    """A date without a time means the beginning of that day."""
+    return _step(project, "the time", moment, timedelta())
+
+
+def _step(project: Project, what: str, given: int | str | date, into_day: timedelta) -> int:
+    text = given.isoformat() if isinstance(given, date) else str(given).strip()
+    if text.isdecimal():
         return int(text)
     try:
         moment = datetime.fromisoformat(text).replace(tzinfo=None)
-    except ValueError:
+        if len(text) <= len("2027-03-31"):
+            moment += into_day
+    except (ValueError, OverflowError):
         raise InputError(
-            f"the deadline must be a whole step or a date such as 2027-03-31, not '{deadline}'"
+            f"{what} must be a step from 0 on or a date such as 2027-03-31, not '{given}'"
         ) from None
     if project.timeline is None:
-        raise InputError(f"the deadline {text} is a date, but the project has none; give --start")
-    if len(text) <= len("2027-03-31"):
-        moment += timedelta(days=1)
-    step = project.timeline.step_of(moment)
-    if step <= 0:
-        begins = project.timeline.start_date(0)
-        raise InputError(f"the deadline {text} is not after the start, {begins:%Y-%m-%d %H:%M}")
-    return step
+        raise InputError(f"{what} {text} is a date, but the project has none; give --start")
+    begins = project.timeline.start_date(0)
+    if moment.date() < begins.date():
+        raise InputError(f"{what} {text} is before the project's start, {begins:%Y-%m-%d}")
+    return max(0, project.timeline.step_of(moment))
 
 
 def period_lengths(project: Project, period: int | str, deadline: int | None) -> tuple[int, ...]:

@@ -38,7 +38,7 @@ def result_document(result: Result) -> dict[str, Any]:
         document["reason"] = result.reason
     if result.added_links:
         document["added_links"] = [
-            {"predecessor": link.predecessor, "successor": link.successor}
+            {name: getattr(link, name) for name in ("predecessor", "successor", "kind", "lag")}
             for link in result.added_links
         ]
     if result.conflict is not None:

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from levelwise.solving.result import Result
 
 _MOST_RESOURCES = 20
+_MOST_LINKS = 20
 
 
 class ResourceLoad(NamedTuple):
@@ -111,6 +112,10 @@ def summary_text(result: Result) -> str:
         + "".join(f", then {g} = {number(g.shown(g.score(result.values)))}" for g in later),
         _finish(result),
     ]
+    if result.added_links:
+        links = [f"{link.predecessor} -> {link.successor}" for link in result.added_links]
+        more = ", ..." if len(links) > _MOST_LINKS else ""
+        lines.append(f"Added links ({len(links)}): {', '.join(links[:_MOST_LINKS])}{more}")
     return "\n".join([*lines, *_load_table(result.resources)])
 
 

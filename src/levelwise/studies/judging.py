@@ -37,7 +37,7 @@ def judge(
 
 def as_solved(project: Project, options: Mapping[str, Any], stored: Mapping[str, Any]) -> Project:
     """The project with the stored options applied, and then those given now."""
-    settings = _stored_settings(stored.get("settings") or {})
+    settings = settings_from(stored)
     given = Settings(**options).to_dict()
     if given.keys() & {"deadline", "deadline_factor"}:
         settings = replace(settings, deadline=None, deadline_factor=None)
@@ -47,9 +47,11 @@ def as_solved(project: Project, options: Mapping[str, Any], stored: Mapping[str,
     return project
 
 
-def _stored_settings(values: object) -> Settings:
+def settings_from(stored: Mapping[str, Any]) -> Settings:
+    """The options that a stored result was made with."""
     from pydantic import TypeAdapter, ValidationError
 
+    values = stored.get("settings") or {}
     if not isinstance(values, Mapping) or values.keys() - vars(Settings()).keys():
         raise InputError(f"the schedule's settings are not ones that Levelwise writes: {values}")
     try:

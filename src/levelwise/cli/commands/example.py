@@ -6,6 +6,7 @@ import typer
 from levelwise.cli.app import command
 from levelwise.cli.options import LIMITS, METHOD, OUTPUT, PROBLEM, AsJson
 from levelwise.cli.output import print_notes, run_and_print
+from levelwise.model.errors import InputError
 
 
 @command("example", METHOD, PROBLEM, LIMITS, OUTPUT)
@@ -20,7 +21,8 @@ def example(
     **options: Any,
 ) -> int:
     """Run a packaged example."""
-    from levelwise import api
+    import levelwise
+    from levelwise import formats
     from levelwise.examples import example_named, example_names
     from levelwise.solving.summary import aligned
 
@@ -29,9 +31,24 @@ def example(
         print(*aligned(rows, text_columns=2), sep="\n")
         return 0
     chosen = example_named(name)
+    source = chosen.source()
     if copy is not None:
-        api.write(chosen.project(), copy)
+        if copy.exists() and not options.get("overwrite"):
+            raise InputError("this file exists; choose another name, or --overwrite", file=copy)
+        if isinstance(source, Path):
+            formats.write_atomically(copy, source.read_bytes())
+        else:
+            levelwise.write(source, copy)
         print_notes([f"Wrote the example to {copy}."])
         return 0
+    foreign = options.keys() & (METHOD | PROBLEM if isinstance(source, Path) else METHOD).keys()
+    if foreign and chosen.function != "level":
+        raise InputError(f"the example {name} takes no option {', '.join(sorted(foreign))}")
     print_notes([f"{chosen.summary}. For the other examples, see `levelwise example --list`."])
-    return run_and_print(api.level, chosen.project(), as_json, **{**chosen.options, **options})
+
+    def run(source: Any, **given: Any) -> Any:
+        if chosen.function == "replan":
+            return levelwise.replan(source, levelwise.solve(source, time_limit=3), **given)
+        return getattr(levelwise, chosen.function)(source, **given)
+
+    return run_and_print(run, source, as_json, **{**chosen.options, **options})

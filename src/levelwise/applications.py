@@ -1,0 +1,141 @@
+"""The applications, as functions from an input to an `Outcome`. See docs/applications.md."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from datetime import date
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypedDict, Unpack, cast
+
+from levelwise import api, formats
+from levelwise.api import File, ProblemKeywords
+from levelwise.apps.outcome import Outcome
+from levelwise.apps.saving import check_savable, save
+from levelwise.formats.files import check_destination
+from levelwise.model.project import Project
+from levelwise.model.schedule import Schedule
+from levelwise.solving.result import Result
+from levelwise.solving.settings import Settings
+from levelwise.solving.watch import Progress
+
+if TYPE_CHECKING:
+    from levelwise.apps.valuation.investment import Valuation
+
+Source = File | Mapping[str, Any]
+
+
+class RunKeywords(TypedDict, total=False):
+    time_limit: float | None
+    iterations: int | None
+    seed: int
+    workers: int | None
+    progress: Callable[[Progress], None] | None
+    out: File | None
+    report: File | None
+    overwrite: bool
+
+
+class ProjectRunKeywords(RunKeywords, ProblemKeywords, total=False):
+    pass
+
+
+def make_to_order(source: Source, /, **options: Unpack[RunKeywords]) -> Outcome:
+    """A machine schedule for customer orders."""
+    return _from_own_input("manufacturing.make_to_order:make_to_order", source, dict(options))
+
+
+def production_plan(source: Source, /, **options: Unpack[RunKeywords]) -> Outcome:
+    """A master schedule, weekly lots, and a machine schedule for each week."""
+    return _from_own_input("manufacturing.production_plan:production_plan", source, dict(options))
+
+
+def batch_plant(source: Source, /, **options: Unpack[RunKeywords]) -> Outcome:
+    """Batches, their schedule on the units, and tank levels."""
+    return _from_own_input("batching.batch_plant:batch_plant", source, dict(options))
+
+
+def investment(source: Source, /, **options: Unpack[RunKeywords]) -> Valuation:
+    """The best net present value as a function of discount rate and deadline."""
+    outcome = _from_own_input("valuation.investment:investment", source, dict(options))
+    return cast("Valuation", outcome)
+
+
+def lab(source: Source, /, **options: Unpack[RunKeywords]) -> Outcome:
+    """The shortest plan for a laboratory's experiments."""
+    return _from_own_input("laboratory:lab", source, dict(options))
+
+
+def robust(source: Project | File, /, **options: Unpack[ProjectRunKeywords]) -> Outcome:
+    """The greatest weighted free float under the resource limits, with the links that keep them."""
+    from levelwise.apps.robust_plan import robust_plan
+
+    return _from_project(robust_plan, source, dict(options))
+
+
+def replan(
+    source: Project | File,
+    plan: Result | Schedule | File,
+    /,
+    *,
+    now: int | str | date | None = None,
+    durations: Mapping[str, float] | None = None,
+    **options: Unpack[ProjectRunKeywords],
+) -> Outcome:
+    """The feasible schedule nearest to `plan`, and the list of changes.
+
+    What started before `now` stays. `durations` are overruns, and `capacity` holds from `now` on.
+    """
+    from levelwise.apps.replanning import replanned
+
+    old = plan if isinstance(plan, Result | Schedule) else Path(plan)
+    run = partial(replanned, plan=old, now=now, durations=durations)
+    return _from_project(run, source, dict(options))
+
+
+def _from_own_input(entry: str, source: Source, options: dict[str, Any]) -> Outcome:
+    module, function = entry.split(":")
+    application = getattr(import_module(f"levelwise.apps.{module}"), function)
+    budget = api.budget_from(options)
+    out, report, overwrite = _destinations(options)
+    if out is not None:
+        check_savable(out, None if overwrite or isinstance(source, Mapping) else Path(source))
+    outcome: Outcome = application(source, budget=budget, **options)
+    return _delivered(outcome, budget.elapsed, out, report, own_tables=True)
+
+
+def _from_project(
+    application: Callable[..., Outcome], source: Project | File, options: dict[str, Any]
+) -> Outcome:
+    budget, progress = api.budget_from(options), options.pop("progress", None)
+    out, report, overwrite = _destinations(options)
+    project = api.load(source, options)
+    if out is not None:
+        formats.check_writable(out, project, overwrite)
+    outcome = application(project, Settings(**options), budget=budget, progress=progress)
+    return _delivered(outcome, budget.elapsed, out, report, own_tables=False)
+
+
+def _destinations(options: dict[str, Any]) -> tuple[Path | None, Path | None, bool]:
+    out, report = (Path(p) if p else None for p in map(options.pop, ("out", "report"), (None,) * 2))
+    if report is not None:
+        check_destination(report)
+    return out, report, options.pop("overwrite", False)
+
+
+def _delivered(
+    outcome: Outcome, seconds: float, out: Path | None, report: Path | None, own_tables: bool
+) -> Outcome:
+    if outcome.result is not None:
+        outcome = replace(outcome, result=replace(outcome.result, seconds=seconds))
+    if out is not None and (own_tables or out.suffix.lower() == ".json"):
+        save(outcome, out)
+    elif out is not None and outcome.result is not None and outcome.result.schedule is not None:
+        formats.write_result(outcome.result, out)
+    if report is not None and outcome.result is not None:
+        from levelwise.report.application import write_outcome
+
+        write_outcome(outcome, outcome.result, report)
+    return outcome

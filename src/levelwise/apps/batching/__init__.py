@@ -1,0 +1,1 @@
+"""Batching and batch scheduling in the process industries (Schwindt 6.3)."""

@@ -1,0 +1,26 @@
+"""Write an outcome: all of it as JSON or a workbook, or its first table as CSV."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+
+from levelwise.apps.outcome import Outcome
+from levelwise.formats.files import check_destination, write_atomically
+from levelwise.model.errors import InputError
+
+_SUFFIXES = (".json", ".xlsx", ".csv", ".tsv")
+
+
+def check_savable(path: Path, source: Path | None) -> None:
+    if path.suffix.lower() not in _SUFFIXES:
+        raise InputError(f"this result is written as {', '.join(_SUFFIXES)}", file=path)
+    check_destination(path)
+    if source is not None and path.exists() and source.exists() and path.samefile(source):
+        raise InputError("this is the input file; choose another name, or --overwrite", file=path)
+
+
+def save(outcome: Outcome, path: Path) -> None:
+    if path.suffix.lower() == ".json":
+        write_atomically(path, json.dumps(outcome.to_dict(), indent=1) + "\n")
+        return

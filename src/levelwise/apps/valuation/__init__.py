@@ -1,0 +1,1 @@
+"""The evaluation of investment projects (Schwindt 6.4)."""
