@@ -1,5 +1,21 @@
-"""Declares this package's methods."""
+"""Constraint programming on OR-Tools' CP-SAT, for the whole model but variable intensity."""
 
 from levelwise.methods.plug import Method
+from levelwise.model.features import Feature
+from levelwise.model.objectives import NAMES
 
-METHODS: tuple[Method, ...] = ()
+_FEATURES = frozenset(Feature) - {Feature.VARIABLE_INTENSITY}
+
+METHODS: tuple[Method, ...] = (
+    Method(
+        "cpsat",
+        "One CP-SAT model of the whole project, started from the best schedule so far",
+        "levelwise.methods.cpsat.exact:solve",
+        _FEATURES,
+        frozenset(NAMES),
+        exact=True,
+        weighted=True,
+        ranked=True,
+        options={"formulation": "auto"},
+    ),
+)

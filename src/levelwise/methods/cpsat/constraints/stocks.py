@@ -1,0 +1,162 @@
+"""Inventories and the cash balance stay within their limits (Schwindt 1.3 and 5.4)."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable
+from fractions import Fraction
+from functools import partial
+from itertools import accumulate
+from math import ceil, floor
+from typing import NamedTuple
+
+from levelwise.methods.cpsat.constraints.capacities import keep_below
+from levelwise.methods.cpsat.expressions import FALSE, TRUE, Expr, weighted
+from levelwise.methods.cpsat.model import Model
+from levelwise.methods.cpsat.rounding import Exact, common_scale, exactly
+from levelwise.methods.cpsat.tasks import Segment
+from levelwise.model.activities import Mode
+from levelwise.model.profile import Profile
+
+# A mode's change at its start, at its finish, and at a constant rate in between.
+Changes = Callable[[Mode], tuple[Exact, Exact, Exact]]
+_LARGEST_LEVEL = 2**40
+
+
+class Jump(NamedTuple):
+    time: Expr
+    amount: int
+    present: Expr
+
+
+class Flow(NamedTuple):
+    segment: Segment
+    rate: int
+
+
+def add(model: Model) -> None:
+    project = model.project
+    for inventory in project.inventories:
+        changes = partial(inventory_changes, inventory.id)
+        if inventory.safety_stock is not None:
+            _never_negative(model, inventory.initial - inventory.safety_stock, changes, 1)
+        if inventory.capacity is not None:
+            _never_negative(model, inventory.capacity - inventory.initial, changes, -1)
+    if project.cash is not None:
+        _never_negative(model, exactly(project.cash), payments, 1)
+
+
+def inventory_changes(inventory: str, mode: Mode) -> tuple[int, int, int]:
+    start, flow = mode.at_start.get(inventory, 0), mode.flows.get(inventory, 0)
+    finish = mode.at_finish.get(inventory, 0)
+    return (start, finish, flow) if mode.duration else (start + finish + flow, 0, 0)
+
+
+def payments(mode: Mode) -> tuple[Exact, Exact, Exact]:
+    return exactly(mode.cash_at_start), exactly(mode.cash_at_finish), 0
+
+
+def _never_negative(model: Model, initial: Exact, changes: Changes, sign: int) -> None:
+    """From time 0 on, `initial` + `sign` x the changes so far >= 0. Rounding is upward."""
+    entries = []
+    for i, activity in enumerate(model.project.activities):
+        modes = model.free[i].chosen if i in model.free else [model.stood(i)[1]]
+        amounts = {m: [sign * amount for amount in changes(activity.modes[m])] for m in modes}
+        if not any(map(any, amounts.values())):
+            continue
+        if model.touches(i):
+            entries.append((model.task(i), amounts))
+        elif model.stood(i)[0] < model.span[0]:
+            initial += sum(map(sum, amounts.values()))
+    exact = [
+        (task, m, start, finish, Fraction(flow, task.activity.modes[m].duration) if flow else 0)
+        for task, amounts in entries
+        for m, (start, finish, flow) in amounts.items()
+    ]
+    if model.partial and not any(task.index in model.free for task, _ in entries):
+        return
+    size = abs(initial) + sum(abs(a) for _, by in entries for each in by.values() for a in each)
+    scale, whole = common_scale([initial, *(a for e in exact for a in e[2:])], size, _LARGEST_LEVEL)
+    model.relaxed |= not whole
+    jumps, flows = [], []
+    for task, amounts in entries:
+        for side in (0, 1):
+            by_mode = {m: ceil(each[side] * scale) for m, each in amounts.items()}
+            shared = len(set(by_mode.values())) == 1
+            for m in list(by_mode)[:1] if shared else by_mode:
+                if by_mode[m]:
+                    present = TRUE if shared else task.chosen[m]
+                    jumps.append(Jump(task.end(bool(side)), by_mode[m], present))
+    for task, m, _, _, rate in exact:
+        if rate:
+            segment = task.segment(m, 0, task.activity.modes[m].duration)
+            flows.append(Flow(segment, ceil(rate * scale)))
+    if model.partial:
+        # What comes after the span is not looked at, so it must be left no less than before.
+        final = [(jump.amount, jump.present) for jump in jumps]
+        left = weighted([*final, *((f.rate * f.segment.steps, f.segment.present) for f in flows)])
+        model.require(left, model.hint(left))
+    if flows:
+        _at_every_bend(model, ceil(initial * scale), jumps, flows)
+    else:
+        _as_a_capacity(model, floor(initial * scale) + (not whole), jumps)
+
+
+def _as_a_capacity(model: Model, initial: int, jumps: list[Jump]) -> None:
+    """A delivery holds units of a resource until it comes, a withdrawal from when it goes."""
+    first, end = model.span[0], model.span[1] + 1
+    fixed: dict[int, int] = defaultdict(int, {0: initial})
+    demands = []
+    for time, amount, present in jumps:
+        if not time.terms and not present.terms:
+            fixed[time.constant] += amount
+        elif amount > 0:
+            fixed[0] += amount
+            arrival = model.either(present, time, end)
+            if not arrival.equals(first):
+                demands.append((Segment(Expr(first), arrival, 0), Expr(amount)))
+        else:
+            demands.append((Segment(time, Expr(end), 1, present), Expr(-amount)))
+    times = sorted(fixed)
+    room = Profile.from_points(zip(times, accumulate(fixed[time] for time in times)))
+    if any(units < 0 for _, _, units in room.pieces(first, end)):
+        model.clause([])
+    elif demands:
+        keep_below(model, demands, room)
+
+
+def _at_every_bend(model: Model, initial: int, jumps: list[Jump], flows: list[Flow]) -> None:
+    """The level is linear between starts, finishes and breaks, so it is lowest at one of them."""
+    first, last = model.span
+    times = [Expr(first), Expr(last), *(jump.time for jump in jumps)]
+    for segment, _ in flows:
+        times += [segment.start, segment.end]
+        if segment.pauses:
+            runs = model.ground.runs(segment.clock, *model.reach(segment))
+            times += [Expr(time) for run in runs for time in run]
+    times = list({t.key: t for t in times if t.terms or first <= t.constant <= last}.values())
+    if model.formulation != "events" and last - first < len(times):
+        times = [Expr(time) for time in range(first, last + 1)]
+    movable = sum(bool(j.time.terms) for j in jumps) + sum(bool(s.start.terms) for s, _ in flows)
+    model.expect(4 * len(times) * movable, "its continuous inventories")
+    for time in times:
+        model.expect(0, "its continuous inventories")
+        flowed = weighted((rate, _progress(model, segment, time)) for segment, rate in flows)
+        for strictly in (0, 1) if jumps else (0,):
+            jumped = weighted(
+                (amount, model.both(present, model.at_most(when - time, -strictly)))
+                for when, amount, present in jumps
+            )
+            # The level before the changes of time 0 is no level that the project has.
+            counts = 1 - model.at_most(time, 0) if strictly else TRUE
+            model.require(flowed + jumped, -initial, None, [counts])
+
+
+def _progress(model: Model, segment: Segment, time: Expr) -> Expr:
+    """The working steps that the segment has behind it at `time`."""
+    if model.bounds(time - segment.start)[1] <= 0:
+        return FALSE
+    if model.bounds(time - segment.end)[0] >= 0:
+        return segment.present * segment.steps
+    done = model.worked(segment.pauses, time) - model.worked(segment.pauses, segment.start)
+    return model.either(segment.present, model.clamp(done, 0, segment.steps))
