@@ -1,0 +1,213 @@
+"""Solve and export a `LinearModel` with HiGHS."""
+
+from __future__ import annotations
+
+import shutil
+import tempfile
+from collections.abc import Callable, Mapping
+from math import inf, isfinite
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
+
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike
+
+from levelwise.methods.budget import Budget
+from levelwise.methods.milp.linear import ABSENT, Floats, LinearModel
+from levelwise.methods.plug import OptionValue
+from levelwise.model.errors import InputError, UnsupportedError
+
+_Status = highspy.HighsModelStatus
+_LIMITS = (_Status.kTimeLimit, _Status.kInterrupt, _Status.kSolutionLimit, _Status.kIterationLimit)
+# A smaller linear program ends before anyone could wait for it, and a callback in each of its
+# iterations would queue for the GIL.
+_INTERRUPTIBLE_ENTRIES = 100_000
+_NODES_TO_COMPLETE = 100
+
+# Columns, and a value for each.
+Assignment = tuple[ArrayLike, ArrayLike]
+
+
+class Outcome(NamedTuple):
+    """`values` are those of the best solution, if there is one; `bound` is proved.
+
+    `duals` has the rows' dual values, for a linear program solved to optimality.
+    """
+
+    status: Literal["optimal", "infeasible", "unbounded", "stopped"]
+    values: Floats | None
+    objective: float
+    bound: float
+    nodes: int = 0
+    duals: Floats | None = None
+
+
+def solve_model(
+    model: LinearModel,
+    budget: Budget | None = None,
+    *,
+    relax: bool = False,
+    start: Assignment | None = None,
+    fixed: Assignment | None = None,
+    on_solution: Callable[[Floats], object] | None = None,
+    on_bound: Callable[[float], object] | None = None,
+    stop: Callable[[], bool] = lambda: False,
+    options: Mapping[str, OptionValue] | None = None,
+) -> Outcome:
+    """Minimise on one core, until the gap is closed, the budget has expired or `stop()` is true.
+
+    `relax` drops integrality. `start` is a solution or part of one, and `fixed` holds columns at
+    values. The budget's iterations are branch-and-bound nodes. `options` are HiGHS's own.
+    """
+    budget = budget or Budget()
+    if not model.column_count:
+        lower, upper = model.row_table()
+        if (lower > 0).any() or (upper < 0).any():
+            return Outcome("infeasible", None, inf, inf)
+        return Outcome("optimal", np.empty(0), model.offset, model.offset, 0, np.zeros(len(lower)))
+    highs, discrete = _loaded(model, relax)
+    settings: dict[str, OptionValue] = {"mip_rel_gap": 0.0, "random_seed": budget.seed % 2**31}
+    if budget.iterations is not None:
+        settings["mip_max_nodes"] = min(budget.iterations, 2**31 - 1)
+    # HiGHS refuses to change the number once a thread has solved something.
+    if highs.getThreadSchedulerNumThreads() < 1:
+        settings["threads"] = 1
+    for name, value in {**settings, **(options or {})}.items():
+        if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
+            raise InputError(f"HiGHS has no option {name} with the value {value}")
+    if fixed is not None:
+        columns, values = _flat(fixed)
+        highs.changeColsBounds(len(columns), columns, values, values)
+    if start is not None and discrete:
+        columns, values = _flat(start)
+        if len(columns) < model.column_count:
+            # HiGHS could complete it, but reports that search's bounds as if they were the model's.
+            brief = budget.part(iterations=_NODES_TO_COMPLETE)
+            whole = solve_model(model, brief, fixed=start, stop=stop).values
+            columns, values = _flat(((), ()) if whole is None else (range(len(whole)), whole))
+        if len(columns):
+            highs.setSolution(len(columns), columns, values)
+    watch = _Watch(lambda: budget.expired or stop(), on_solution, on_bound)
+    watch.attach(highs, discrete)
+    if budget.expired:
+        return Outcome("stopped", None, inf, -inf)
+    highs.setOptionValue("time_limit", float(budget.remaining))
+    highs.run()
+    if highs.getModelStatus() == _Status.kUnboundedOrInfeasible:
+        highs.setOptionValue("presolve", "off")
+        highs.run()
+    if watch.error is not None:
+        raise watch.error
+    return _outcome(highs, discrete)
+
+
+def write_model(model: LinearModel, path: Path, *, relax: bool = False) -> None:
+    """As MPS or LP, by the extension."""
+    suffix = path.suffix.lower()
+    if suffix not in (".mps", ".lp"):
+        raise InputError("a model is written as .mps or .lp", file=path)
+    highs, _ = _loaded(model, relax)
+    named = highs.getLp()
+    named.col_names_, named.row_names_ = model.column_names(), model.row_names()
+    highs.passModel(named)
+    # HiGHS gives no reason when it cannot open a file, so Python does the opening.
+    with tempfile.TemporaryDirectory() as folder:
+        draft = Path(folder, "model" + suffix)
+        if highs.writeModel(str(draft)) == highspy.HighsStatus.kError:
+            raise InputError("HiGHS could not write the model", file=path)
+        try:
+            shutil.copyfile(draft, path)
+        except OSError as error:
+            raise InputError(f"cannot be written: {error.strerror}", file=path) from None
+
+
+def _flat(assignment: Assignment) -> tuple[Any, Floats]:
+    """In ascending order of columns, each once, as HiGHS wants them."""
+    columns, values = np.broadcast_arrays(np.asarray(assignment[0]), np.asarray(assignment[1]))
+    kept, places = np.unique(columns, return_index=True)
+    return kept[kept != ABSENT].astype(np.int32), values.ravel()[places[kept != ABSENT]].astype(
+        float
+    )
+
+
+def _loaded(model: LinearModel, relax: bool) -> tuple[Any, bool]:
+    """HiGHS with the model in it, and whether any variable is integer."""
+    highs = highspy.Highs()
+    highs.silent()
+    lower, upper, costs, integer = model.column_table()
+    row_lower, row_upper = model.row_table()
+    first, rows, values = model.matrix()
+    kinds = (integer * (not relax)).astype(np.int32)
+    sizes = model.column_count, model.row_count, len(values)
+    layout = int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), model.offset
+    limits = lower, upper, row_lower, row_upper
+    matrix = first.astype(np.int32), rows.astype(np.int32), values
+    status = highs.passModel(*sizes, *layout, costs, *limits, *matrix, kinds)
+    if status == highspy.HighsStatus.kError or not np.abs(costs).max(initial=0) < 1e20:
+        raise UnsupportedError("the model has numbers that are too large for HiGHS")
+    return highs, bool(kinds.any())
+
+
+class _Watch:
+    """HiGHS's callbacks. An error in one must not unwind through the solver, so it waits here."""
+
+    def __init__(
+        self,
+        stop: Callable[[], bool],
+        on_solution: Callable[[Floats], object] | None,
+        on_bound: Callable[[float], object] | None,
+    ) -> None:
+        self.stop, self.on_solution, self.on_bound = stop, on_solution, on_bound
+        self.bound = -inf
+        self.error: BaseException | None = None
+
+    def attach(self, highs: Any, discrete: bool) -> None:
+        if discrete:
+            highs.cbMipInterrupt.subscribe(self._guarded, self._progress)
+            highs.cbMipImprovingSolution.subscribe(self._guarded, self._solution)
+        elif highs.getNumNz() > _INTERRUPTIBLE_ENTRIES:
+            highs.cbSimplexInterrupt.subscribe(self._guarded, self._poll)
+            highs.cbIpmInterrupt.subscribe(self._guarded, self._poll)
+
+    def _guarded(self, event: Any) -> None:
+        try:
+            event.user_data(event)
+        except BaseException as error:
+            self.error = self.error or error
+
+    def _poll(self, event: Any) -> None:
+        event.interrupt(self.error is not None or self.stop())
+
+    def _progress(self, event: Any) -> None:
+        bound = event.data_out.mip_dual_bound
+        if self.on_bound is not None and isfinite(bound) and bound > self.bound:
+            self.bound = bound
+            self.on_bound(bound)
+        self._poll(event)
+
+    def _solution(self, event: Any) -> None:
+        if self.on_solution is not None:
+            self.on_solution(np.array(event.data_out.mip_solution))
+
+
+def _outcome(highs: Any, discrete: bool) -> Outcome:
+    status, info = highs.getModelStatus(), highs.getInfo()
+    if status == _Status.kInfeasible:
+        return Outcome("infeasible", None, inf, inf)
+    if status in (_Status.kUnbounded, _Status.kUnboundedOrInfeasible):
+        return Outcome("unbounded", None, -inf, -inf)
+    solution, optimal = highs.getSolution(), status == _Status.kOptimal
+    found = optimal or info.primal_solution_status == int(highspy.kSolutionStatusFeasible)
+    objective = info.objective_function_value if found else inf
+    bound = objective if optimal else -inf
+    if discrete and (optimal or status in _LIMITS):
+        bound = info.mip_dual_bound
+    return Outcome(
+        "optimal" if optimal else "stopped",
+        np.array(solution.col_value) if found else None,
+        objective,
+        bound,
+        max(0, info.mip_node_count),
+        np.array(solution.row_dual) if optimal and not discrete else None,
+    )
