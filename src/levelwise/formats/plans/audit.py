@@ -7,9 +7,10 @@ from dataclasses import replace
 from datetime import datetime
 
 from levelwise.formats.plans.clock import minute, moment
+from levelwise.formats.plans.dates import early_and_late
 from levelwise.formats.plans.network import PlanNetwork
 from levelwise.formats.plans.passes import NOT_AFTER, Passes, Spans, last_finish
-from levelwise.formats.plans.plan import Tool
+from levelwise.formats.plans.plan import Plan, Tool
 from levelwise.formats.plans.remarks import listed
 
 
@@ -87,3 +88,17 @@ def _differences(passes: Passes, early: Spans) -> Iterator[str]:
             f"from those stored in the file, first at {min(differing)[2]}. The file may have been "
             "leveled or edited since it was last scheduled."
         )
+
+
+def stored_agreement(plan: Plan) -> tuple[int, int, int, int]:
+    """The number of unstarted tasks with stored dates, and of those among them whose early dates,
+    whose late dates and whose total float we reproduce. What the file omits counts as the same.
+    """
+    ours = early_and_late(as_the_tool_does(Passes(PlanNetwork(plan))))
+    same = [
+        [stored in (None, computed) for stored, computed in zip(task.stored, ours[task.id])]
+        for task in plan.tasks
+        if not task.started and task.stored.early_start
+    ]
+    early, late = (sum(all(row[first : first + 2]) for row in same) for first in (0, 2))
+    return len(same), early, late, sum(row[4] for row in same)

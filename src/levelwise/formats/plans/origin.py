@@ -13,6 +13,7 @@ from levelwise.formats.plans.grid import Grid
 from levelwise.formats.plans.latest import Ceilings, safe_latest
 from levelwise.formats.plans.loads import Levels, exact_loads, fit_within, overload
 from levelwise.formats.plans.passes import Passes, Spans, last_finish
+from levelwise.formats.plans.plan import TaskKind
 from levelwise.formats.plans.remarks import listed
 from levelwise.formats.plans.revision import Revision, revise
 from levelwise.model.check import Timetable
@@ -140,9 +141,8 @@ class PlanOrigin:
 
     def _shifted(self, id: str, steps: int) -> int:
         task = self.plan.task_by_id[id]
-        start = self._current[id].start
-        at_finish = not task.duration and self._grid.axis.last_finish(start) == start
-        return self._grid.shifted(start, steps, at_finish)
+        at_finish = not task.duration and task.kind is not TaskKind.START_MILESTONE
+        return self._grid.shifted(self._current[id].start, steps, at_finish)
 
     def _fitting(self, id: str, steps: int, latest: Spans) -> int:
         """As many of the steps as fit before the latest start."""

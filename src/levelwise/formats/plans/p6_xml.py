@@ -81,7 +81,7 @@ def _patch_activity(activity: Fields, change: Change, started: bool) -> None:
     update(element, StartDate=start, PlannedStartDate=start, PlannedFinishDate=finish)
     if change.wait:
         rules = [_RULES.get(activity[f"{slot}Type"]) for slot in _SLOTS]
-        slot, rule, time = holding_slot(rules, change.span)
+        slot, rule, time = holding_slot(rules, change)
         for field, value in (("Date", moment(time)), ("Type", _NAMES[rule])):
             name = _SLOTS[slot] + field
             put(element, name, value, name.__lt__)  # the schema lists fields alphabetically

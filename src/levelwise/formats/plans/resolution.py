@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 from math import gcd
 from statistics import mode
 
@@ -129,12 +130,12 @@ class _Choice:
     def _moments(self, clocks: list[Clock], axis: Clock, details: bool) -> Iterator[int]:
         for span in self.spans.values():
             yield from span
+        since, until = self.begin - self.begin % DAY, self.end + DAY - self.end % DAY
         for clock in clocks:
-            if clock is not axis:
-                for run in clock.runs(
-                    self.begin - self.begin % DAY, self.end + DAY - self.end % DAY
-                ):
-                    yield from run
+            runs = () if clock is axis else clock.runs(since, until)
+            for (_, stops), (resumes, _) in pairwise([(since, since), *runs, (until, until)]):
+                if axis.between(stops, resumes):
+                    yield from (stops, resumes)
         for resource in self.plan.resources if details else ():
             changes = (minute(date) for date, _ in resource.limit_changes if date.year > 1)
             yield from (time for time in changes if self.begin < time < self.end)

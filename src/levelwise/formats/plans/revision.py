@@ -16,7 +16,7 @@ from levelwise.formats.plans.dates import (
     with_spanning_rows,
 )
 from levelwise.formats.plans.passes import Passes, Span, Spans
-from levelwise.formats.plans.plan import Plan, TaskDates
+from levelwise.formats.plans.plan import Plan, TaskDates, TaskKind, Tool
 from levelwise.model.links import Link
 
 
@@ -25,6 +25,8 @@ class Change(NamedTuple):
 
     - `span` is when its remaining work lies, and `floats` are the dates of the two passes.
     - `wait` is the elapsed minutes by which the tool would start it sooner, unless it is held.
+    - `led_by_finish` marks a finish milestone, or a task with a link to its finish. In P6 those
+      are held by their finish: the first takes no start constraint, and MPXJ misplaces the second.
     - `keeps_delay` says that the tool's own leveling delay still gives the right date.
     """
 
@@ -32,6 +34,7 @@ class Change(NamedTuple):
     floats: TaskDates
     free_float: int | None
     wait: int
+    led_by_finish: bool
     keeps_delay: bool
     clock: Clock
 
@@ -66,14 +69,14 @@ def revise(passes: Passes, before: Spans, after: Spans) -> Revision:
     new_spans = with_spanning_rows(passes, after)
     old_floats = early_and_late(tool, {id: old_spans[id] for id in before})
     floats, free = early_and_late(passes, after), free_floats(passes, after)
-    changes = {}
+    pushing, changes = _pushing(tool, after), {}
     for task in passes.plan.tasks:
         id, span, clock = task.id, new_spans[task.id], passes.network.clock[task.id]
         if task.actual_finish:
             continue
         wait, keeps_delay = 0, False
         if id in after and not task.as_late_as_possible:
-            unheld = tool.place(task, after)
+            unheld = tool.place(task, pushing)
             wait = max(0, span.start - unheld.start)
             delayed = tool.starting(task, unheld.start + task.leveling_delay)
             keeps_delay = task.leveling_delay > 0 and delayed == span
@@ -83,5 +86,16 @@ def revise(passes: Passes, before: Spans, after: Spans) -> Revision:
         )
         held = (wait or task.leveling_delay) and not keeps_delay
         if held or stale or span != old_spans[id] or floats[id] != old_floats[id]:
-            changes[id] = Change(span, floats[id], free.get(id), wait, keeps_delay, clock)
+            arcs = passes.network.arcs_into.get(id, ())
+            led = task.kind is TaskKind.FINISH_MILESTONE or any(arc.to_finish for arc in arcs)
+            changes[id] = Change(span, floats[id], free.get(id), wait, led, keeps_delay, clock)
     return Revision(passes.plan, whole_dates(passes, after), changes)
+
+
+def _pushing(passes: Passes, spans: Spans) -> Spans:
+    """In P6 a task that is as late as possible follows its successors, so it holds none of them."""
+    pushing = dict(spans)
+    for task in passes.network.tasks:
+        if task.as_late_as_possible and passes.plan.tool is Tool.P6:
+            pushing[task.id] = passes.place(task, pushing)
+    return pushing

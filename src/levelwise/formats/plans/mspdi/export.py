@@ -50,8 +50,7 @@ def export_mspdi(
         status_date=None,
         must_finish=None,
     )
-    passes = Passes(PlanNetwork(restated))
-    held = tuple(_held(passes, task, every) for task in restated.tasks)
+    held = tuple(_held(Passes(PlanNetwork(restated)), every))
     passes = Passes(PlanNetwork(replace(restated, tasks=held)))
     return write_mspdi(passes, plan.status_date), (*notes, *remarks.notes())
 
@@ -131,12 +130,16 @@ def _outlined(tasks: list[Task]) -> Iterator[Task]:
         waiting += children[task.id][::-1]
 
 
-def _held(passes: Passes, task: Task, spans: Spans) -> Task:
-    """With Start No Earlier Than, if links and constraints alone would start it sooner."""
-    if task.id in passes.network.members or passes.network.is_fixed(task):
-        return task
-    start, earliest = spans[task.id].start, passes.place(task, spans).start
-    if passes.network.clock[task.id].between(earliest, start) <= 0:
-        return task
-    deadlines = (c for c in task.constraints if c.rule is Rule.DEADLINE)
-    return replace(task, constraints=(Constraint(Rule.START_NO_EARLIER, moment(start)), *deadlines))
+def _held(passes: Passes, wanted: Spans) -> Iterator[Task]:
+    """With Start No Earlier Than where links and constraints alone would start a task sooner."""
+    spans: Spans = {}
+    holds = {}
+    for task in passes.network.tasks:
+        start, spans[task.id] = wanted[task.id].start, passes.place(task, spans)
+        too_soon = passes.network.clock[task.id].between(spans[task.id].start, start) > 0
+        if too_soon and not passes.network.is_fixed(task):
+            holds[task.id] = Constraint(Rule.START_NO_EARLIER, moment(start))
+            spans[task.id] = passes.starting(task, start)
+    for task in passes.plan.tasks:
+        deadlines = (c for c in task.constraints if c.rule is Rule.DEADLINE)
+        yield replace(task, constraints=(holds[task.id], *deadlines)) if task.id in holds else task

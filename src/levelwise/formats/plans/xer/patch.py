@@ -56,7 +56,7 @@ def _patch_task(file: _File, row: Row, change: Change, started: bool) -> None:
         return
     file.update(row, target_start_date=start, target_end_date=finish)
     if change.wait:
-        slot, rule, time = holding_slot([RULES.get(row[code]) for code, _ in SLOTS], change.span)
+        slot, rule, time = holding_slot([RULES.get(row[code]) for code, _ in SLOTS], change)
         file.require(row.table, SLOTS[slot])
         file.update(row, **dict(zip(SLOTS[slot], (_CODES[rule], moment(time)))))
 

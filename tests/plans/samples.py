@@ -1,0 +1,171 @@
+"""Small planners' files written out by the tests, random plans, and random schedules."""
+
+import random
+from dataclasses import replace
+from datetime import date, datetime, timedelta
+
+from levelwise.analysis.windows import time_windows
+from levelwise.formats.options import ReadOptions
+from levelwise.formats.plans.exchange import read_plan_file
+from levelwise.formats.plans.plan import (
+    ROUND_THE_CLOCK,
+    Assignment,
+    Constraint,
+    Plan,
+    PlanLink,
+    PlanResource,
+    Rule,
+    Task,
+    TaskKind,
+    Tool,
+    WorkCalendar,
+)
+from levelwise.model.check import Timetable, check
+from levelwise.model.schedule import Schedule
+from levelwise.solving.settings import Settings, apply
+
+MONDAY = datetime(2027, 3, 1, 8)
+
+
+def march(day, hour, minute=0):
+    """In March 2027, which begins on a Monday."""
+    return datetime(2027, 3, day, hour, minute)
+
+
+def read(data, suffix, **options):
+    return read_plan_file(data, suffix, ReadOptions(**options))
+
+
+def read_file(path, **options):
+    return read(path.read_bytes(), path.suffix, **options)
+
+
+def tag(name, *children, **fields):
+    texts = {k: v.isoformat() if isinstance(v, datetime) else v for k, v in fields.items()}
+    inner = "".join(f"<{key}>{value}</{key}>" for key, value in texts.items())
+    return f"<{name}>{inner}{''.join(children)}</{name}>\n"
+
+
+def xml_task(uid, hours, *children, **fields):
+    usual = {"UID": uid, "ID": uid, "Name": f"T{uid}", "OutlineLevel": 1}
+    return tag("Task", *children, **usual | {"Duration": f"PT{hours}H0M0S"} | fields)
+
+
+def xml_link(uid, kind=1, lag=0, format=7):
+    return tag("PredecessorLink", PredecessorUID=uid, Type=kind, LinkLag=lag, LagFormat=format)
+
+
+def xml_file(*tasks, calendar="", resources="", assignments="", calendars="", **fields):
+    own = tag("Calendar", calendar, UID=1, Name="Standard") + calendars
+    parts = (tag("Calendars", own), tag("Tasks", *tasks), tag("Resources", resources))
+    text = tag("Project", *parts, tag("Assignments", assignments), StartDate=MONDAY, **fields)
+    return text.replace(">", ' xmlns="http://schemas.microsoft.com/project">', 1).encode()
+
+
+_DAY = "(0||{}()((0||0(s|8:00|f|12:00)())(0||1(f|17:00|s|13:00)())))"
+P6_WEEK = "(0||1()())" + "".join(map(_DAY.format, range(2, 7))) + "(0||7()())"
+
+
+def p6_calendar(week=P6_WEEK, exceptions=""):
+    return f"(0||CalendarData()((0||DaysOfWeek()({week}))(0||Exceptions()({exceptions}))))"
+
+
+def xer_task(number, hours, **fields):
+    usual = {"task_id": number, "proj_id": 1, "clndr_id": 1, "task_code": f"A{number}"}
+    usual |= {"task_name": f"Task {number}", "task_type": "TT_Task"}
+    return usual | {"remain_drtn_hr_cnt": hours, "target_drtn_hr_cnt": hours} | fields
+
+
+def xer_link(before, after, kind="FS", hours=0):
+    return {
+        "pred_task_id": before,
+        "task_id": after,
+        "pred_type": f"PR_{kind}",
+        "lag_hr_cnt": hours,
+    }
+
+
+def xer_text(*tasks, project=(), **tables):
+    usual = {"proj_id": 1, "proj_short_name": "SITE", "clndr_id": 1, "plan_start_date": MONDAY}
+    tables = {
+        "PROJECT": [usual | dict(project)],
+        "CALENDAR": [{"clndr_id": 1, "clndr_name": "Week", "clndr_data": p6_calendar()}],
+        "TASK": tasks,
+    } | tables
+    lines = ["ERMHDR\t20.12"]
+    for name, rows in tables.items():
+        fields = list(dict.fromkeys(field for row in rows for field in row))
+        lines += [f"%T\t{name}", "\t".join(["%F", *fields])]
+        for row in rows:
+            values = (row.get(field, "") for field in fields)
+            cells = (f"{v:%Y-%m-%d %H:%M}" if isinstance(v, datetime) else str(v) for v in values)
+            lines.append("\t".join(["%R", *cells]))
+    return "\r\n".join([*lines, "%E", ""])
+
+
+def xer_crew(*task_numbers, limit=1):
+    """The tables that put one of a crew on each of these tasks."""
+    return {
+        "RSRC": [{"rsrc_id": 1, "rsrc_short_name": "CREW", "rsrc_type": "RT_Labor"}],
+        "RSRCRATE": [{"rsrc_id": 1, "max_qty_per_hr": limit}],
+        "TASKRSRC": [{"task_id": n, "rsrc_id": 1, "remain_qty_per_hr": 1} for n in task_numbers],
+    }
+
+
+_OFFICE = WorkCalendar(exceptions={date(2027, 3, 10): ()})
+_SITE = WorkCalendar("Site", (((420, 900),),) * 6 + ((),), {date(2027, 3, 15): ()})
+
+
+def random_plan(seed, mixed=True):
+    """With `mixed`, it has several calendars, elapsed time and odd minutes."""
+    rng = random.Random(seed)
+    tool = rng.choice(list(Tool))
+    calendars = [_OFFICE, _OFFICE, _SITE] if mixed else [_OFFICE]
+    unit = rng.choice([480, 240, 37] if mixed else [480, 240])
+    tasks, links = [], []
+    for number in range(1, 11):
+        duration = rng.choice([0, 1, 2, 3, 5, 8]) * unit
+        milestone = rng.choice([TaskKind.START_MILESTONE, TaskKind.FINISH_MILESTONE])
+        when = MONDAY + timedelta(days=rng.randrange(25))
+        constraint = Constraint(rng.choice(list(Rule)), when)
+        tasks.append(
+            Task(
+                str(number),
+                duration=duration,
+                kind=milestone if tool is Tool.P6 and not duration else TaskKind.TASK,
+                calendar=rng.choice(calendars),
+                assignments=(Assignment("crew", rng.choice([0.5, 1, 2])),) * (rng.random() < 0.7),
+                constraints=(constraint,) * (rng.random() < 0.15),
+            )
+        )
+        for before in rng.sample(range(1, number), min(number - 1, rng.choice([0, 1, 1, 2]))):
+            calendar = rng.choice([*calendars, ROUND_THE_CLOCK] if mixed else calendars)
+            lag = rng.choice([0, 0, 0, 1, 2, -1]) * (1440 if calendar is ROUND_THE_CLOCK else unit)
+            kind = rng.choice(["FS", "FS", "SS", "FF", "SF"])
+            links.append(PlanLink(str(before), str(number), kind, lag, calendar=calendar))
+    return Plan(
+        MONDAY, tuple(tasks), tuple(links), (PlanResource("crew", limit=2),), _OFFICE, tool=tool
+    )
+
+
+def scattered(project, seed=0):
+    """The project as `level` sees it, and a schedule with tasks anywhere in their float."""
+    rng, project = random.Random(seed), apply(project, Settings(leveling=True))
+    windows = time_windows(project)
+    ranges = zip(windows.earliest_start.tolist(), windows.latest_start.tolist())
+    activities = tuple(
+        replace(activity, release=rng.randint(*window) if rng.random() < 0.4 else window[0])
+        for activity, window in zip(project.activities, ranges)
+    )
+    starts = time_windows(replace(project, activities=activities)).earliest_start
+    schedule = Schedule.of(starts)
+    assert check(project, schedule, ()).ok
+    assert Timetable(project, schedule).makespan <= project.deadline
+    return project, schedule
+
+
+def placed(project, **starts):
+    """The baseline with some tasks moved to these steps; `t2=3` is the task with id 2 or A2."""
+    moved = {key[1:]: step for key, step in starts.items()}
+    schedule = Schedule.of(moved.get(a.id.lstrip("A"), a.baseline) for a in project.activities)
+    return apply(project, Settings(leveling=True)), schedule

@@ -1,0 +1,125 @@
+"""Whatever the solver returns must be a sound plan at the exact dates."""
+
+from dataclasses import replace
+
+import pytest
+
+import levelwise
+from levelwise.formats.plans.clock import Clock, minute
+from levelwise.formats.plans.plan import (
+    ROUND_THE_CLOCK,
+    Assignment,
+    Plan,
+    PlanLink,
+    PlanResource,
+    Rule,
+    Task,
+    Tool,
+)
+from levelwise.formats.plans.translate import to_project
+from levelwise.model.check import Timetable, check
+from levelwise.model.errors import InputError
+from levelwise.model.schedule import Schedule
+from tests.plans.samples import MONDAY, march, placed, random_plan, scattered
+
+CREW = (Assignment("crew"),)
+ONE = (PlanResource("crew", limit=1),)
+
+
+def shortfalls(plan, dates):
+    """The working minutes that each link and latest date lacks, straight from the plan."""
+    clocks = {c: Clock(c) for c in {x.calendar for x in (*plan.tasks, *plan.links)}}
+    lacking = []
+    for link in plan.links:
+        since = minute(dates[link.predecessor][link.kind[0] == "F"])
+        until = minute(dates[link.successor][link.kind[1] == "F"])
+        own = clocks[plan.task_by_id[link.successor].calendar]
+        lacking.append(own.between(until, clocks[link.calendar].after(since, link.lag)))
+    for task in plan.tasks:
+        clock = clocks[task.calendar]
+        assert clock.between(*map(minute, dates[task.id])) == task.duration
+        for rule, date in task.constraints:
+            late = clock.between(minute(date), minute(dates[task.id][rule.on_finish]))
+            lacking += [late] * ("earlier" not in rule)
+            lacking += [-late] * ("later" not in rule and rule is not Rule.DEADLINE)
+    return [max(0, minutes) for minutes in lacking]
+
+
+@pytest.mark.parametrize("step", [None, "1d"])
+def test_any_schedule_keeps_the_finish_and_makes_nothing_worse(step):
+    moved = 0
+    for seed in range(60):
+        plan = random_plan(seed)
+        original = to_project(plan, step=step)
+        before = original.origin.current()
+        project, baseline = placed(original)
+        assert check(project, baseline, ()).ok, seed
+        assert project.origin.dated(project, baseline).dates == before, seed
+        dates, notes = project.origin.dated(*scattered(original, seed))
+        assert not any("NOT" in note for note in notes), seed
+        assert max(end for _, end in dates.values()) <= max(end for _, end in before.values()), seed
+        pairs = zip(shortfalls(plan, dates), shortfalls(plan, before))
+        assert all(now <= then for now, then in pairs), seed
+        moved += dates != before
+    assert moved > 40
+
+
+def test_with_one_calendar_the_steps_are_the_dates():
+    for seed in range(40):
+        project, schedule = scattered(to_project(random_plan(seed, mixed=False)), seed)
+        assert not project.calendars
+        assert not any("coarser" in note for note in project.notes)
+        dates, timeline = project.origin.dated(project, schedule).dates, project.timeline
+        spans = zip(schedule.starts, Timetable(project, schedule).finishes)
+        for activity, span in zip(project.activities, spans):
+            assert tuple(map(timeline.step_of, dates[activity.id])) == span, seed
+
+
+def test_whole_elapsed_days_stay_exact_at_a_step_of_a_day():
+    tasks = (Task("pour", duration=960), Task("strip", duration=480), Task("other", duration=4800))
+    curing = PlanLink("pour", "strip", lag=2 * 1440, calendar=ROUND_THE_CLOCK)
+    project = to_project(Plan(MONDAY, tasks, (curing,)))
+    assert (project.timeline.step_minutes, project.notes) == (480, ())
+    assert check(project, Schedule.of([3, 7, 0]), ()).ok  # it cures over the weekend
+    assert not check(project, Schedule.of([1, 4, 0]), ()).ok
+
+
+def test_a_long_plan_in_odd_minutes_gets_a_coarser_step_and_says_so():
+    tasks = (Task("a", duration=200_001, assignments=CREW), Task("b", duration=7, assignments=CREW))
+    project = to_project(Plan(MONDAY, tasks, resources=ONE))
+    assert project.timeline.step_minutes == 60
+    assert "steps of 1h" in project.notes[0]
+    with pytest.raises(InputError, match="such as 30min, 2h or 1d, not 'often'"):
+        to_project(Plan(MONDAY, tasks, resources=ONE), step="often")
+
+
+def test_hard_limits_hold_to_the_minute_at_a_coarse_step():
+    tasks = tuple(Task(str(n), duration=n, assignments=CREW) for n in (100, 500, 650, 700))
+    result = levelwise.solve(to_project(Plan(MONDAY, tasks, resources=ONE), step="1d"), workers=1)
+    spans = sorted(result.dated.dates.values())
+    assert all(first[1] <= second[0] for first, second in zip(spans, spans[1:], strict=False))
+    assert result.project.origin.loads(result.project, result.schedule) == {"crew": (1, 0)}
+
+
+def two_jobs(**second):
+    jobs = (Task("a", duration=960, assignments=CREW), Task("b", duration=960, assignments=CREW))
+    tasks = (jobs[0], replace(jobs[1], **second), Task("frame", duration=2400))
+    return Plan(MONDAY, tasks, resources=ONE)
+
+
+@pytest.mark.parametrize(
+    ("priority", "moved", "stays"), [(100, "b", "a"), (900, "a", "b"), (1000, "a", "b")]
+)
+def test_the_less_urgent_task_gives_way_and_no_further_than_it_must(priority, moved, stays):
+    result = levelwise.level(to_project(two_jobs(priority=priority)), workers=1, iterations=2000)
+    assert (result[moved].start_date, result[stays].start_date) == (march(3, 8), MONDAY)
+
+
+def test_a_task_that_is_as_late_as_possible_goes_along_with_its_successor():
+    plan = replace(two_jobs(as_late_as_possible=True), tool=Tool.P6, links=(PlanLink("b", "a"),))
+    project = to_project(plan)
+    assert not check(project, Schedule.of([3, 0, 0]), ()).ok
+    project, schedule = placed(project)
+    dates = project.origin.dated(project, Schedule.of([3, 1, 0])).dates
+    assert schedule.starts == (2, 0, 0)
+    assert dates["b"] == (march(2, 8), march(3, 17))
