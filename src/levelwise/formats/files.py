@@ -33,6 +33,17 @@ def check_size(size: int, limit: int, path: Path) -> None:
         raise InputError(f"the file is beyond the limit of {limit // MEGABYTE} MB", file=path)
 
 
+@contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """Adds the file's name to an `InputError` that has none."""
+    try:
+        yield
+    except InputError as error:
+        if error.file is not None:
+            raise
+        raise InputError(error.cause, file=path, line=error.line, place=error.place) from None
+
+
 def check_destination(path: Path) -> None:
     """Raises `InputError` unless a file can be put there."""
     if not os.path.isdir(path.parent):

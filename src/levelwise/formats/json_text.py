@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import json
+import re
 from pathlib import Path
 from typing import Any
 
 from levelwise.model.errors import InputError
 
 MAX_NESTING = 32
+_HALF = "[\ud800-\udfff]"
 
 
 def parse_json(text: str, path: Path) -> Any:
@@ -45,6 +47,8 @@ def parse_json(text: str, path: Path) -> Any:
         ]
     if level:
         raise too_deep
+    if re.search(r"\\u[dD]", text) and re.search(_HALF, json.dumps(document, ensure_ascii=False)):
+        raise InputError("a \\u escape gives only half of a character", file=path)
     return document
 
 

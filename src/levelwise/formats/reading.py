@@ -4,27 +4,32 @@ from __future__ import annotations
 
 import re
 import weakref
+from dataclasses import fields, replace
 from importlib import import_module
 from pathlib import Path
 
-from levelwise.formats.files import check_size, read_bytes
+from levelwise.formats.files import check_size, naming, read_bytes
 from levelwise.formats.options import ReadOptions
 from levelwise.formats.text import MAX_TEXT_SIZE, decode, unix_lines
 from levelwise.model.errors import InputError
 from levelwise.model.project import Project
 
-_FORMAT_BY_EXTENSION = {
-    ".sm": "psplib",
-    ".mm": "psplib",
-    ".smt": "psplib",
-    ".rcp": "patterson",
-    ".sch": "progen_max",
-    ".dzn": "minizinc",
+_TEXT_READERS = {
+    ".sm": "benchmarks.psplib",
+    ".mm": "benchmarks.psplib",
+    ".smt": "benchmarks.psplib",
+    ".rcp": "benchmarks.patterson",
+    ".sch": "benchmarks.progen_max",
+    ".json": "project_file",
+    ".dzn": "benchmarks.minizinc",
 }
-_FORMAT_BY_CONTENT = {
-    "psplib": r"(?im)^jobs\s*\(incl",
-    "minizinc": r"(?m)^n_(res|tasks)\s*=",
-    "progen_max": r"\A\s*\d+([ \t]+\d+){1,4}\s+0\s+1\s[\d\s]+\[",
+_SIGNS = {
+    ".json": r'\A\s*\{\s*"',
+    ".xer": r"\A\s*ERMHDR\t",
+    ".xml": r"\A\s*(<\?xml[^>]*>\s*)?<(Project|APIBusinessObjects) xmlns",
+    ".sm": r"(?im)^jobs\s*\(incl\. supersource",
+    ".dzn": r"(?m)^n_(res|tasks)\s*=",
+    ".sch": r"\A\s*\d+([ \t]+\d+){1,4}\s+0\s+1\s[\d\s]+\[",
 }
 
 _files_behind: dict[int, tuple[Path, ...]] = {}
@@ -33,7 +38,8 @@ _files_behind: dict[int, tuple[Path, ...]] = {}
 def read(path: str | Path, options: ReadOptions | None = None) -> Project:
     """The project in a file of any supported format; raises `InputError` for a bad one."""
     path, options = Path(path), options or ReadOptions()
-    project = _parse(read_bytes(path), path, options)
+    with naming(path):
+        project = _parse(read_bytes(path), path, options)
     files = (path, options.resources_file)
     _files_behind[id(project)] = tuple(Path(file).absolute() for file in files if file)
     weakref.finalize(project, _files_behind.pop, id(project), None)
@@ -47,20 +53,35 @@ def files_behind(project: Project) -> tuple[Path, ...]:
 
 def _parse(data: bytes, path: Path, options: ReadOptions) -> Project:
     if not data or data.isspace():
-        raise InputError("the file is empty", file=path)
-    format = _format_of(data, path)
-    check_size(len(data), MAX_TEXT_SIZE, path)
-    text = unix_lines(decode(data, path, options.encoding).text)
-    project: Project = import_module(f"levelwise.formats.benchmarks.{format}").parse(text, path)
-    return project
+        raise InputError("the file is empty")
+    suffix = _suffix_by_content(data) or path.suffix.lower()
+    if suffix in _TEXT_READERS:
+        check_size(len(data), MAX_TEXT_SIZE, path)
+        text = unix_lines(decode(data, path, options.encoding).text)
+        project = import_module(f"levelwise.formats.{_TEXT_READERS[suffix]}").parse(text, path)
+        return _noting_unused(project, options, {"encoding"})
+    from levelwise.formats.plans import exchange
+
+    if suffix not in exchange.SUFFIXES:
+        known = ", ".join([*exchange.SUFFIXES, *_TEXT_READERS])
+        raise InputError(f"unknown format; Levelwise reads {known}")
+    project = exchange.read_plan_file(data, suffix, options)
+    used = {"project", "encoding", "step", "start", "week", "holidays"}
+    return _noting_unused(project, options, used)
 
 
-def _format_of(data: bytes, path: Path) -> str:
+def _suffix_by_content(data: bytes) -> str | None:
     head = unix_lines(data[:4000].replace(b"\0", b"").decode("ascii", "ignore"))
-    for format, pattern in _FORMAT_BY_CONTENT.items():
-        if re.search(pattern, head):
-            return format
-    if path.suffix.lower() not in _FORMAT_BY_EXTENSION:
-        known = ", ".join(_FORMAT_BY_EXTENSION)
-        raise InputError(f"unknown format; Levelwise reads {known}", file=path)
-    return _FORMAT_BY_EXTENSION[path.suffix.lower()]
+    return next((suffix for suffix, sign in _SIGNS.items() if re.search(sign, head)), None)
+
+
+def _noting_unused(project: Project, options: ReadOptions, used: set[str]) -> Project:
+    unused = [
+        "--" + field.name.replace("_", "-")
+        for field in fields(options)
+        if field.name not in used and getattr(options, field.name) is not None
+    ]
+    if not unused:
+        return project
+    note = f"Not used for a file of this format: {', '.join(unused)}."
+    return replace(project, notes=(*project.notes, note))

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from levelwise.formats.files import check_destination, write_atomically
+from levelwise.formats.files import check_destination, naming, write_atomically
 from levelwise.formats.reading import files_behind
 from levelwise.model.errors import InputError
 from levelwise.model.project import Project
@@ -14,25 +15,85 @@ from levelwise.model.project import Project
 if TYPE_CHECKING:
     from levelwise.solving.result import Result
 
+_PLANS = (".xml", ".xer")
+_BENCHMARKS = (".sm", ".mm", ".smt", ".rcp", ".sch")
+_FOR_RESULTS = (".json", *_PLANS)
+_ADVICE = {".mpp": "MS Project opens .xml", ".xls": "Excel opens .xlsx", ".ods": "Calc opens .xlsx"}
+
+Content = tuple[bytes | str, Sequence[str]]
+
 
 def check_writable(
     path: str | Path, project: Project | None = None, overwrite_input: bool = False
 ) -> None:
     """Raises `InputError` now for what would stop `write_result` after the solve."""
     path = Path(path)
-    if path.suffix.lower() != ".json":
-        raise InputError("a schedule is written as .json", file=path)
+    suffix = _suffix(path, "schedule", _FOR_RESULTS)
     check_destination(path)
-    if project is not None and not overwrite_input and path.exists():
-        if any(file.exists() and path.samefile(file) for file in files_behind(project)):
-            cause = "this is the input file; choose another name, or allow it with --overwrite"
+    if project is not None and suffix == ".xer":
+        from levelwise.formats.plans.exchange import can_write_xer
+
+        if not can_write_xer(project):
+            cause = "XER is written only for a plan read from P6; write .xml, which P6 imports"
             raise InputError(cause, file=path)
+    if project is not None and not overwrite_input:
+        refuse_input_file(path, project, ", or allow it with --overwrite")
 
 
-def write_result(result: Result, path: str | Path) -> None:
-    check_writable(path)
-    write_atomically(Path(path), json.dumps(result.to_dict(), indent=1, default=str) + "\n")
+def refuse_input_file(path: Path, project: Project, way_out: str = "") -> None:
+    if path.exists() and any(f.exists() and path.samefile(f) for f in files_behind(project)):
+        raise InputError(f"this is the input file; choose another name{way_out}", file=path)
 
 
-def write_project(project: Project, path: str | Path) -> None:
-    raise InputError("projects cannot be written in this format", file=path)
+def write_result(result: Result, path: str | Path) -> tuple[str, ...]:
+    """Returns notes on what the format could not take. Only JSON holds a result without schedule."""
+    path = Path(path)
+    with naming(path):
+        content, notes = _result_content(result, _suffix(path, "schedule", _FOR_RESULTS))
+    write_atomically(path, content)
+    return tuple(notes)
+
+
+def write_project(project: Project, path: str | Path) -> tuple[str, ...]:
+    """Returns notes on what has changed on the way, such as ids that became job numbers."""
+    path = Path(path)
+    suffix = _suffix(path, "project", (*_FOR_RESULTS, *_BENCHMARKS))
+    with naming(path):
+        content, notes = _project_content(project, suffix)
+    write_atomically(path, content)
+    return tuple(notes)
+
+
+def _suffix(path: Path, what: str, known: Sequence[str]) -> str:
+    suffix = path.suffix.lower()
+    if suffix not in known:
+        advice = f"; {_ADVICE[suffix]}" if suffix in _ADVICE else ""
+        raise InputError(f"a {what} is written as one of {', '.join(known)}{advice}", file=path)
+    return suffix
+
+
+def _result_content(result: Result, suffix: str) -> Content:
+    if suffix == ".json":
+        return json.dumps(result.to_dict(), indent=1) + "\n", ()
+    if result.schedule is None:
+        raise InputError(f"there is no schedule to write: the result is {result.status}")
+    from levelwise.formats.plans.exchange import write_plan_file
+
+    return write_plan_file(result.project, result.schedule, suffix, result.added_links)
+
+
+def _project_content(project: Project, suffix: str) -> Content:
+    if suffix == ".json":
+        from levelwise.formats.project_file import render
+
+        return render(project), ()
+    if suffix in _PLANS:
+        from levelwise.formats.plans.exchange import write_plan_file
+
+        return write_plan_file(project, None, suffix)
+    from levelwise.formats.benchmarks import writers
+
+    if suffix in (".sm", ".mm"):
+        return writers.psplib(project, multi_mode=suffix == ".mm")
+    others = {".smt": writers.hartmann, ".rcp": writers.patterson, ".sch": writers.progen_max}
+    return others[suffix](project)
