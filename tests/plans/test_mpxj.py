@@ -57,10 +57,12 @@ def rescheduled(data, project=None):
         if task.getRemainingDuration() is None:
             task.setRemainingDuration(task.getDuration())
     for assignment in file.getResourceAssignments():
+        if assignment.getWork() is None:
+            assignment.setWork(nothing)
         if assignment.getActualWork() is None:
             assignment.setActualWork(nothing)
         if assignment.getRemainingWork() is None:
-            assignment.setRemainingWork(assignment.getWork() or nothing)
+            assignment.setRemainingWork(assignment.getWork())
     scheduler = java_class(f"org.mpxj.cpm.{'Primavera' if p6 else 'Microsoft'}Scheduler")()
     scheduler.schedule(file, (p6 and properties.getPlannedStart()) or properties.getStartDate())
     return {

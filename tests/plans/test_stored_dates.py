@@ -59,7 +59,7 @@ def test_the_first_difference_is_named(data):
 def test_a_plan_as_it_stands_is_a_schedule_with_its_own_dates(data, name):
     project, schedule = placed(read_file(data / "plans" / name))
     assert check(project, schedule, ()).ok
-    assert project.origin.dated(project, schedule) == (project.origin.current(), ())
+    assert project.origin.dated(project, schedule).dates == project.origin.current()
 
 
 def test_names_in_a_windows_code_page(data):

@@ -1,11 +1,13 @@
 """Whatever the solver returns must be a sound plan at the exact dates."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import pytest
 
 import levelwise
 from levelwise.formats.plans.clock import Clock, minute
+from levelwise.formats.plans.margins import tightened
 from levelwise.formats.plans.plan import (
     ROUND_THE_CLOCK,
     Assignment,
@@ -93,12 +95,23 @@ def test_a_long_plan_in_odd_minutes_gets_a_coarser_step_and_says_so():
         to_project(Plan(MONDAY, tasks, resources=ONE), step="often")
 
 
+def test_float_that_a_task_does_not_have_is_taken_from_the_first_link_with_slack():
+    links = [("a", "b", 0), ("b", "c", 5), ("d", "c", 5)]
+    own = {"a": 9, "b": 9, "c": 1, "d": 9}
+    assert tightened("abdc", links, own, {"a": 4}) == [0, 3, 5]
+
+
 def test_hard_limits_hold_to_the_minute_at_a_coarse_step():
     tasks = tuple(Task(str(n), duration=n, assignments=CREW) for n in (100, 500, 650, 700))
-    result = levelwise.solve(to_project(Plan(MONDAY, tasks, resources=ONE), step="1d"), workers=1)
-    spans = sorted(result.dated.dates.values())
-    assert all(first[1] <= second[0] for first, second in zip(spans, spans[1:], strict=False))
-    assert result.project.origin.loads(result.project, result.schedule) == {"crew": (1, 0)}
+    project = to_project(Plan(MONDAY, tasks, resources=ONE), step="1d")
+    schedule = Schedule.of([0, 0, 1, 2])
+    assert check(project, schedule, ()).ok
+    spans = sorted(project.origin.dated(project, schedule).dates.values())
+    assert all(first[1] <= second[0] for first, second in pairwise(spans))
+    assert spans[-1][1] == march(5, 8, 30)
+    assert project.origin.loads(project, schedule) == {"crew": (1, 0)}
+    late = replace(project, deadline=3)
+    assert "do NOT hold" in project.origin.dated(late, schedule).notes[0]
 
 
 def two_jobs(**second):

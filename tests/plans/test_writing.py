@@ -1,4 +1,3 @@
-
 import pytest
 
 from levelwise.formats.plans.clock import Clock, minute

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cached_property
+from itertools import pairwise
 
 from levelwise.model.errors import ModelError
 
@@ -30,9 +31,9 @@ class Timeline:
     def __post_init__(self) -> None:
         if self.step_minutes < 1 or not self.anchors:
             raise ModelError("a timeline needs a step of at least a minute, and an anchor")
-        for values in (self._minutes, self._moments):
-            if values != sorted(set(values)):
-                raise ModelError("the steps and the dates of a timeline's anchors must ascend")
+        pairs = pairwise(zip(self._minutes, self._moments))
+        if any(first[0] >= second[0] or first[1] >= second[1] for first, second in pairs):
+            raise ModelError("the steps and the dates of a timeline's anchors must ascend")
         if self.weekly and self._moments[-1] - _WEEK not in self._moments:
             raise ModelError("the last anchor of a weekly timeline must lie a week after another")
 

@@ -73,7 +73,7 @@ def import_notes(passes: Passes, current: Spans) -> Iterator[str]:
 
 def _differences(passes: Passes, early: Spans) -> Iterator[str]:
     """The first is the one that no other explains, since tasks come after their predecessors."""
-    differing = []
+    differing: list[tuple[int, int, str]] = []
     compared = [t for t in passes.network.tasks if not t.started and t.stored.early_start]
     for task in compared:
         clock = passes.network.clock[task.id]

@@ -16,6 +16,8 @@ from typing import cast
 from levelwise.formats.plans.audit import import_notes
 from levelwise.formats.plans.clock import minute
 from levelwise.formats.plans.dates import with_spanning_rows
+from levelwise.formats.plans.latest import safe_latest
+from levelwise.formats.plans.margins import tightened
 from levelwise.formats.plans.network import Arc, PlanNetwork, summaries_above
 from levelwise.formats.plans.origin import PlanOrigin
 from levelwise.formats.plans.passes import NOT_AFTER, Passes, Span, last_finish
@@ -62,10 +64,15 @@ class _Translation:
 
     def project(self, source: object) -> Project:
         links = list(self._links())
-        driven = {link.successor for link, tight in links if tight}
+        driven = {link.successor for link, gap in links if link.lag == gap}
+        if self.grid.calendars:
+            driven.clear()  # a break may leave room before a task though its link has none
+        activities = tuple(self._activity(task, task.id in driven) for task in self.tasks)
+        if not self.grid.exact and not self.grid.calendars:
+            links = self._with_margins(links, activities)
         origin = PlanOrigin(self.passes, self.current, self.grid, self.steps, source)
         return Project(
-            tuple(self._activity(task, task.id in driven) for task in self.tasks),
+            activities,
             tuple(model_resource(r, self.scale, self.grid) for r in self.plan.resources),
             tuple(link for link, _ in links),
             deadline=self._deadline(),
@@ -127,8 +134,7 @@ class _Translation:
             deadline=latest.get(True),
         )
 
-    def _links(self) -> Iterator[tuple[Link, bool]]:
-        """Each link, and whether it holds its successor where it is."""
+    def _links(self) -> Iterator[tuple[Link, int]]:
         for tail, arcs in self.passes.arcs_from(self.current).items():
             task = self.plan.task_by_id[tail]
             # In P6, a task that is as late as possible goes along with its nearest successor.
@@ -139,7 +145,7 @@ class _Translation:
                     if follows and link.lag == gap:
                         calendar = self.grid.calendar_id(arc.clock)
                         link, follows = replace(link, max_lag=gap, calendar=calendar), False
-                    yield link, link.lag == gap and not self.grid.calendars
+                    yield link, gap
 
     def _link(self, arc: Arc) -> tuple[Link, int]:
         """The link, and the lag that the present plan would just meet."""
@@ -155,6 +161,29 @@ class _Translation:
         kind = cast(LinkKind, "SF"[arc.from_finish] + "SF"[arc.to_finish])
         calendar = grid.calendar_id(arc.clock) if lag else None
         return Link(arc.tail, arc.head, kind, lag, calendar=calendar), gap
+
+    def _with_margins(
+        self, links: list[tuple[Link, int]], activities: tuple[Activity, ...]
+    ) -> list[tuple[Link, int]]:
+        end = max(last_finish(self.current), minute(self.plan.must_finish or self.plan.start))
+        latest = safe_latest(self.passes, self.current, end, {})
+        true_floats = {
+            task.id: self.grid.steps_between(self.current[task.id].start, latest[task.id].start)
+            for task in self.tasks
+            if task.assignments and task.id in latest
+        }
+        deadline, own_floats = self._deadline() or last_finish(self.steps), {}
+        for activity in activities:
+            start, finish = self.steps[activity.id]
+            limits = ((deadline, finish), (activity.deadline, finish), (activity.start_by, start))
+            own_floats[activity.id] = min(by - now for by, now in limits if by is not None)
+        slacks = tightened(
+            [task.id for task in self.network.tasks if task.id in self.steps],
+            [(link.predecessor, link.successor, gap - (link.lag or 0)) for link, gap in links],
+            own_floats,
+            true_floats,
+        )
+        return [(replace(link, lag=gap - slack), gap) for (link, gap), slack in zip(links, slacks)]
 
     def _deadline(self) -> int | None:
         if self.plan.must_finish is None:

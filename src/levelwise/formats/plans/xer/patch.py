@@ -57,8 +57,9 @@ def _patch_task(file: _File, row: Row, change: Change, started: bool) -> None:
     file.update(row, target_start_date=start, target_end_date=finish)
     if change.wait:
         slot, rule, time = holding_slot([RULES.get(row[code]) for code, _ in SLOTS], change)
+        code_field, date_field = SLOTS[slot]
         file.require(row.table, SLOTS[slot])
-        file.update(row, **dict(zip(SLOTS[slot], (_CODES[rule], moment(time)))))
+        file.update(row, **{code_field: _CODES[rule], date_field: _cell(moment(time))})
 
 
 def _patch_assignment(
