@@ -18,4 +18,13 @@ METHODS: tuple[Method, ...] = (
         ranked=True,
         options={"formulation": "auto"},
     ),
+    Method(
+        "cpsat:lns",
+        "Large-neighbourhood search: CP-SAT on a few activities at a time, at any size",
+        "levelwise.methods.cpsat.lns:improve",
+        _FEATURES,
+        frozenset(NAMES),
+        weighted=True,
+        ranked=True,
+    ),
 )

@@ -15,6 +15,7 @@ from levelwise.methods.cpsat.constraints import add_constraints
 from levelwise.methods.cpsat.ground import Ground
 from levelwise.methods.cpsat.model import Model
 from levelwise.methods.cpsat.objectives import add_scores
+from levelwise.methods.cpsat.opening import open_with_a_schedule
 from levelwise.methods.cpsat.rounding import Score
 from levelwise.methods.incumbent import Best, Incumbent
 from levelwise.model.errors import InputError
@@ -36,6 +37,7 @@ def solve(
     """A goal that is not proved in its share of the time is held at its best value for the next."""
     if formulation not in _FORMULATIONS:
         raise InputError(f"the formulation is {', '.join(_FORMULATIONS)}, not '{formulation}'")
+    open_with_a_schedule(problem, budget.part(share=0.5), incumbent)
     ground, goals = Ground(problem), len(problem.goals)
     has_run, again = False, True
     while again:

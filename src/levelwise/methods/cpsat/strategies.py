@@ -23,3 +23,12 @@ def parameters(model: Model, goal: Goal | None, budget: Budget) -> str:
     if workers == 1:
         return f"num_workers:1 {alone}"
     return f"num_workers:2 num_full_subsolvers:2 subsolvers:{list(pair)} use_lns:false"
+
+
+def for_a_step(model: Model, goal: Goal) -> str:
+    """A small model with a good hint is not worth a long presolve."""
+    level = 0 if goal.names <= _WITHOUT_LP else 2 if model.laddered else 1
+    return (
+        f"num_workers:1 linearization_level:{level} max_presolve_iterations:1 "
+        "cp_model_probing_level:0 symmetry_level:0"
+    )

@@ -1,13 +1,77 @@
-"""The portfolio for any objective."""
+"""The portfolio for any objective, and for whatever the other plans leave open."""
 
 from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from importlib import import_module
 
 from levelwise.analysis.problem import Problem
 from levelwise.methods.budget import Budget
 from levelwise.methods.incumbent import Incumbent
-from levelwise.solving.portfolio.stages import attempt, side_by_side
+from levelwise.methods.workers import run_together
+from levelwise.solving.portfolio.stages import attempt, covers, guarded
+
+Stage = Callable[[Problem, Budget, Incumbent], None]
+
+# Up to this many activities a proof is likely, so CP-SAT goes first and the search waits.
+_SMALL = 35
+# Beyond this many, the whole model neither improves a schedule nor raises a bound in seconds.
+_LARGE = 400
+_WITH_DESCENT = frozenset({"npv", "earliness-tardiness", "tardiness", "holding", "free-float"})
 
 
 def run(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
-    attempt("search", problem, budget.part(share=0.1), incumbent)
-    side_by_side("search", "cpsat", problem, budget, incumbent)
+    """Bound without resources, get any schedule, then prove and improve side by side."""
+    if problem.goals[0].names & _WITH_DESCENT:
+        _stage("classic.descent.method:relax", problem, budget.part(share=0.3), incumbent)
+    if problem.size <= _SMALL:
+        attempt("cpsat", problem, budget.part(share=0.1), incumbent)
+    _first_schedule(problem, budget, incumbent)
+    attempt("search", problem, budget.part(share=0.05), incumbent)
+    if problem.size > _LARGE:
+        _improve(problem, budget, incumbent)
+    elif budget.workers == 1:
+        _improve(problem, budget.part(share=0.4), incumbent)
+        _prove(problem, budget, incumbent)
+    else:
+        half = budget.workers // 2
+        jobs = [
+            partial(_improve, problem, budget.part(workers=half)),
+            partial(_prove, problem, budget.part(workers=budget.workers - half)),
+        ]
+        run_together(jobs, budget, incumbent)
+
+
+def _first_schedule(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
+    attempts: list[tuple[Stage, float]] = [
+        (partial(_stage, "cpsat.opening:open_with_a_schedule"), 0.4),
+        (partial(attempt, "search"), 0.1),
+        (partial(_stage, "cpsat.exact:find_schedule"), 0.5),
+    ]
+    for stage, share in attempts:
+        if incumbent.best is None:
+            stage(problem, budget.part(share=share), incumbent)
+
+
+def _improve(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
+    if covers("search", problem):
+        share = 0.8 if problem.size > _LARGE else 0.4
+        attempt("search", problem, budget.part(share=share), incumbent)
+    attempt("cpsat:lns", problem, budget, incumbent)
+
+
+def _prove(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
+    """If the whole model is too large, its workers help to improve."""
+    attempt("cpsat", problem, budget, incumbent)
+    if budget.iterations is None:
+        _improve(problem, budget.part(seed=(budget.seed + 1000) % 2**31), incumbent)
+
+
+def _stage(entry: str, problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
+    """Run a function of a method's package, which is imported only now."""
+    module, function = entry.split(":")
+    if not (incumbent.done or budget.expired):
+        with budget.loading():
+            stage = getattr(import_module(f"levelwise.methods.{module}"), function)
+        guarded(function, stage, problem, budget, incumbent)

@@ -31,7 +31,7 @@ def difference(first: Profile, second: Profile) -> Profile:
 
 
 def demands_of(model: Model, resource: str) -> Demands:
-    """Where it can, one segment for all modes of an activity: that propagates before they are set."""
+    """Where it can, one segment for all modes of an activity, which acts before one is chosen."""
     demands: list[tuple[Segment, Expr]] = []
     for i, task in model.free.items():
         modes = {m: task.activity.modes[m] for m in task.chosen}

@@ -1,0 +1,245 @@
+"""A first schedule for a project with any features, by serial generation. It may find none.
+
+CP-SAT is slow to find its first schedule of a large project, and far quicker with one in hand.
+"""
+
+from __future__ import annotations
+
+import random
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Iterator
+from heapq import heapify, heappop, heappush
+
+from levelwise.analysis.problem import Problem
+from levelwise.methods.budget import Budget
+from levelwise.methods.cpsat.constraints.stocks import inventory_changes, payments
+from levelwise.methods.cpsat.ground import Ground
+from levelwise.methods.cpsat.rounding import Exact, exactly
+from levelwise.methods.incumbent import Incumbent
+from levelwise.model.activities import Mode
+from levelwise.model.calendar import FOREVER
+from levelwise.model.profile import as_profile, highest, total
+from levelwise.model.schedule import Schedule
+
+_PASSES = 6
+_MODE_ROUNDS = 60
+
+
+def open_with_a_schedule(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
+    """Each pass delays what a maximum lag wanted later in the pass before."""
+    if incumbent.best is not None:
+        return
+    ground, rng = Ground(problem), random.Random(budget.seed)
+    modes = _affordable_modes(problem, budget)
+    releases = [allowed[m][0] for allowed, m in zip(problem.windows.by_mode, modes)]
+    latest = [allowed[m][1] for allowed, m in zip(problem.windows.by_mode, modes)]
+    spread = 2 * float(problem.durations.mean())
+    for number in range(_PASSES):
+        urgency = [last + bool(number) * rng.uniform(0, spread) for last in latest]
+        schedule = _Pass(ground, modes, releases).run(urgency, budget)
+        if schedule is not None:
+            incumbent.offer(schedule, "serial generation", tentative=True)
+        if incumbent.best is not None or budget.expired:
+            return
+
+
+def _affordable_modes(problem: Problem, budget: Budget) -> list[int]:
+    """The shortest modes, at prices that rise for each total while it is exceeded."""
+    project = problem.project
+    limited = [r for r in project.resources if r.total is not None]
+    limits = [r.limit for r in project.nonrenewables] + [r.total or 0 for r in limited]
+
+    def uses(mode: Mode) -> list[int]:
+        consumed = [mode.consumes.get(r.id, 0) for r in project.nonrenewables]
+        return consumed + [total(mode.demands.get(r.id, 0), mode.duration) for r in limited]
+
+    options = [
+        [(m, activity.modes[m].duration, uses(activity.modes[m])) for m in allowed]
+        for activity, allowed in zip(project.activities, problem.windows.by_mode)
+    ]
+    prices, work = [0.0] * len(limits), 1 + int(problem.durations.sum())
+    for _ in range(_MODE_ROUNDS):
+        chosen = [
+            min(each, key=lambda o: o[1] + sum(p * use for p, use in zip(prices, o[2])))
+            for each in options
+        ]
+        over = [k for k, limit in enumerate(limits) if sum(o[2][k] for o in chosen) > limit]
+        if not over or budget.expired:
+            break
+        for k in over:
+            prices[k] = 1.3 * prices[k] + 0.1 * work / (1 + limits[k])
+    return [m for m, _, _ in chosen]
+
+
+class _Room:
+    """What is left over time of a capacity, a stock or a group's one place."""
+
+    def __init__(self, points: tuple[tuple[int, Exact], ...]) -> None:
+        self.times = [time for time, _ in points]
+        self.left = [amount for _, amount in points]
+
+    def short_until(self, since: int, until: int, need: Exact) -> int | None:
+        """The end of a shortage within the span; None if there is none."""
+        times, left = self.times, self.left
+        for k in range(bisect_left(times, until) - 1, bisect_right(times, since) - 2, -1):
+            if left[k] < need:
+                while k < len(left) and left[k] < need:
+                    k += 1
+                return times[k] if k < len(times) else FOREVER
+        return None
+
+    def take(self, since: int, until: int, amount: Exact) -> None:
+        first = self._cut(since)
+        last = len(self.times) if until == FOREVER else self._cut(until)
+        self.left[first:last] = [left - amount for left in self.left[first:last]]
+
+    def _cut(self, time: int) -> int:
+        k = bisect_left(self.times, time)
+        if k == len(self.times) or self.times[k] != time:
+            self.times.insert(k, time)
+            self.left.insert(k, self.left[k - 1])
+        return k
+
+
+class _Pass:
+    """Each activity at its earliest fit. One that no stock allows yet waits for a delivery."""
+
+    def __init__(self, ground: Ground, modes: list[int], releases: list[int]) -> None:
+        self.ground, self.modes, self.releases = ground, modes, releases
+        project = self.project = ground.project
+        self.starts: dict[int, int] = {}
+        self.capacities = {
+            r.id: _Room(as_profile(r.capacity).points)
+            for r in project.resources
+            if r.capacity is not None
+        }
+        self.groups = defaultdict(list)
+        for group in project.groups:
+            room = _Room(((0, 1),))
+            for id in group.activities:
+                self.groups[project.index[id]].append((group.kind, room))
+        self.cash = None if project.cash is None else _Room(((0, exactly(project.cash)),))
+        self.stocks = defaultdict(list)
+        for stock in project.inventories:
+            for sign, limit in ((1, stock.safety_stock), (-1, stock.capacity)):
+                if limit is not None:
+                    room = _Room(((0, sign * (stock.initial - limit)),))
+                    self.stocks[stock.id].append((sign, room))
+        # For each unit that has served: when it last finished, and in which family.
+        self.served: dict[str, list[tuple[int, str]]] = {
+            r.id: [] for r in project.resources if r.changeovers
+        }
+        self.units: dict[str, dict[str, tuple[int, ...]]] = {id: {} for id in self.served}
+
+    def run(self, urgency: list[float], budget: Budget) -> Schedule | None:
+        ground = self.ground
+        place = {i: position for position, i in enumerate(ground.problem.network.order)}
+        ahead = {i: sum(place[arc.tail] < place[i] for arc in ground.incoming[i]) for i in place}
+        eligible = [(urgency[i], i) for i in place if not ahead[i]]
+        heapify(eligible)
+        waiting: dict[_Room, list[tuple[float, int, Exact]]] = defaultdict(list)
+        retried_at = -1
+        while len(self.starts) < len(place) and not budget.expired:
+            if not eligible:
+                if retried_at == len(self.starts):
+                    return None
+                retried_at = len(self.starts)
+                eligible = sorted(entry[:2] for queue in waiting.values() for entry in queue)
+                waiting.clear()
+            _, i = heappop(eligible)
+            start, lacking = self._first_fit(i)
+            if lacking is not None:
+                heappush(waiting[lacking[0]], (urgency[i], i, lacking[1]))
+                continue
+            for room in self._place(i, start):
+                queue, left = waiting[room], room.left[-1]
+                while queue and queue[0][2] <= left:
+                    left -= queue[0][2]
+                    heappush(eligible, heappop(queue)[:2])
+            for arc in ground.outgoing[i]:
+                ahead[arc.head] -= place[i] < place[arc.head]
+                if place[i] < place[arc.head] and not ahead[arc.head]:
+                    heappush(eligible, (urgency[arc.head], arc.head))
+        if len(self.starts) < len(place):
+            return None
+        starts = tuple(self.starts[i] for i in range(len(place)))
+        return Schedule(starts, tuple(self.modes), self.units)
+
+    def _first_fit(self, i: int) -> tuple[int, tuple[_Room, Exact] | None]:
+        """Its start, or what it will never have enough of as things stand."""
+        placement, m, start = self.ground.placement, self.modes[i], self.releases[i]
+        for arc in self.ground.incoming[i]:
+            if arc.tail in self.starts:
+                tail = (self.modes[arc.tail], m, self.starts[arc.tail])
+                start = max(start, placement.earliest_head(arc, *tail))
+        for _, needed, ready in self._units_ready(i):
+            start = max(start, sorted(ready)[needed - 1])
+        while True:
+            start = placement.next_start(i, m, start)
+            for room, since, until, need in self._needs(i, start):
+                end = room.short_until(since, until, need) if need > 0 else None
+                if end == FOREVER:
+                    return start, (room, need)
+                if end is not None:
+                    start += end - since
+                    break
+            else:
+                return start, None
+
+    def _needs(self, i: int, start: int) -> Iterator[tuple[_Room, int, int, Exact]]:
+        m = self.modes[i]
+        mode, finish = (
+            self.project.activities[i].modes[m],
+            self.ground.placement.finish(i, m, start),
+        )
+        changes = [] if self.cash is None else [(self.cash, 1, payments(mode))]
+        for id in {**mode.at_start, **mode.at_finish, **mode.flows}:
+            changes += [(room, sign, inventory_changes(id, mode)) for sign, room in self.stocks[id]]
+        for room, sign, (first, last, flow) in changes:
+            # To be safe, a flow out counts from the start and a flow in from the finish.
+            yield room, finish, FOREVER, -sign * (first + last + flow)
+            if finish > start:
+                yield room, start, finish, -sign * first - min(0, sign * flow)
+        for id in mode.demands:
+            if id in self.capacities:
+                for since, until, units in self.ground.load(i, m, start, id):
+                    yield self.capacities[id], since, until, units
+        for kind, room in self.groups.get(i, ()):
+            since = finish if kind == "finish" else start
+            if kind != "overlap" or finish > start:
+                yield room, since, finish if kind == "overlap" else since + 1, 1
+
+    def _units_ready(self, i: int) -> Iterator[tuple[str, int, list[int]]]:
+        """On each resource with changeovers: the units needed, and when each could begin."""
+        activity = self.project.activities[i]
+        mode, family = activity.modes[self.modes[i]], activity.family(self.modes[i])
+        for id, demand in mode.demands.items():
+            resource = self.project.resources[self.project.resource_index[id]]
+            if id in self.served and mode.duration and (needed := highest(demand)):
+                table, served = resource.changeovers, self.served[id]
+                ready = [finish + table.get((last, family), 0) for finish, last in served]
+                unused = min(needed, highest(resource.capacity or 0) - len(served))
+                if needed <= len(ready) + unused:
+                    yield id, needed, ready + [0] * unused
+
+    def _place(self, i: int, start: int) -> list[_Room]:
+        """Returns the stocks that it adds to."""
+        placement, activity, m = self.ground.placement, self.project.activities[i], self.modes[i]
+        self.starts[i] = start
+        for arc in self.ground.outgoing[i]:
+            if arc.head in self.starts:
+                wanted = placement.earliest_head(arc, m, self.modes[arc.head], start)
+                self.releases[arc.head] = max(self.releases[arc.head], wanted)
+        for id, needed, ready in list(self._units_ready(i)):
+            fitting = sorted((-time, unit) for unit, time in enumerate(ready) if time <= start)
+            units = sorted(unit for _, unit in fitting[:needed])
+            for unit in units:
+                self.served[id][unit : unit + 1] = [
+                    (placement.finish(i, m, start), activity.family(m))
+                ]
+            self.units[id][activity.id] = tuple(unit + 1 for unit in units)
+        needs = [need for need in self._needs(i, start) if need[3]]
+        for room, since, until, amount in needs:
+            room.take(since, until, amount)
+        return [room for room, _, until, amount in needs if until == FOREVER and amount < 0]
