@@ -63,3 +63,9 @@ def test_a_timeline_gives_the_dates_of_the_calendar_for_ever(step):
     runs = list(timeline.runs(3, 200))
     assert sum((end - start for start, end in runs), timedelta()) == timedelta(minutes=197 * step)
     assert all(grid.axis.between(minute(a), minute(b)) == minute(b) - minute(a) for a, b in runs)
+
+
+def test_lengths_of_working_time_in_steps():
+    timeline = Grid(Clock(WorkCalendar()), minute(MONDAY), 120, True, (), 0).timeline()
+    lengths = ("3h", "2 days", "0,5d", "1w", "0d")
+    assert [timeline.steps_in(length) for length in lengths] == [2, 8, 2, 20, 0]

@@ -2,17 +2,33 @@
 
 from __future__ import annotations
 
+import re
 from bisect import bisect_left, bisect_right
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from functools import cached_property
 from itertools import pairwise
+from math import ceil
+from statistics import mode
 
-from levelwise.model.errors import ModelError
+from levelwise.model.errors import InputError, ModelError
 
+_DAY = 1440
+_SAMPLE = 14 * _DAY  # the working minutes looked at to tell how long a day is
 _MINUTE = timedelta(minutes=1)
 _WEEK = timedelta(weeks=1)
+
+
+def parse_length(text: str, day: int, week: int) -> float:
+    """The minutes in `30min`, `2h`, `1.5d` or `1w`, given those of a working day and week."""
+    pattern = r"(\d{1,6}(?:[.,]\d+)?)?\s*(m|min(?:ute)?s?|h|h(?:ou)?rs?|d|days?|w|w(?:ee)?ks?)"
+    match = re.fullmatch(pattern, str(text).strip().lower())
+    if match is None:
+        raise InputError(f"a length of time is written such as 30min, 2h or 1d, not '{text}'")
+    size = {"m": 1, "h": 60, "d": day, "w": week}[match[2][0]]
+    return round(float((match[1] or "1").replace(",", ".")) * size, 6)
 
 
 @dataclass(frozen=True)
@@ -54,6 +70,16 @@ class Timeline:
         if run < len(self.anchors):
             minutes = min(minutes, self._minutes[run])
         return (minutes + weeks * self._weekly_minutes) // self.step_minutes
+
+    def steps_in(self, length: str) -> int:
+        """The steps that cover a length of working time such as `4h`, `2d` or `1w`."""
+        begins, days = self.start_date(0), Counter[date]()
+        for since, until in self.runs(0, -(-_SAMPLE // self.step_minutes)):
+            if until - since < timedelta(days=1) and since - begins < 8 * _WEEK:
+                days[since.date()] += (until - since) // _MINUTE
+        day = mode(days.values()) if days else _DAY
+        week = self._weekly_minutes or (5 if days else 7) * day
+        return ceil(parse_length(length, day, week) / self.step_minutes)
 
     def runs(self, first: int, last: int) -> Iterator[tuple[datetime, datetime]]:
         """The unbroken stretches of working time that make up the steps `first..last-1`."""

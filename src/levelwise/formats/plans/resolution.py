@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
@@ -12,9 +11,10 @@ from statistics import mode
 from levelwise.formats.plans.clock import Clock, minute
 from levelwise.formats.plans.grid import Grid
 from levelwise.formats.plans.passes import Passes, Spans, last_finish
-from levelwise.formats.plans.plan import DAY, ROUND_THE_CLOCK, WorkCalendar
+from levelwise.formats.plans.plan import DAY, ROUND_THE_CLOCK, Plan, WorkCalendar
 from levelwise.formats.plans.shifts import either
 from levelwise.model.errors import InputError
+from levelwise.model.timeline import parse_length
 
 MOST_STEPS = 5_000
 MOST_STEPS_ASKED_FOR = 500_000
@@ -31,14 +31,11 @@ def step_text(minutes: int, minutes_per_day: int) -> str:
     return f"{minutes}min"
 
 
-def parse_step(text: str, minutes_per_day: int) -> int:
-    match = re.fullmatch(r"(\d{1,6}(?:[.,]\d+)?)?\s*([mhdw])[a-z]*", str(text).strip().lower())
-    minutes = 0.0
-    if match and "mo" not in match[0]:
-        size = {"m": 1, "h": 60, "d": minutes_per_day, "w": 5 * minutes_per_day}[match[2]]
-        minutes = float((match[1] or "1").replace(",", ".")) * size
+def parse_step(text: str, plan: Plan) -> int:
+    day = plan.minutes_per_day
+    minutes = parse_length(text, day, plan.calendar.weekly_minutes or 5 * day)
     if minutes < 1 or minutes % 1:
-        raise InputError(f"the step must be whole minutes, such as 30min, 2h or 1d, not '{text}'")
+        raise InputError(f"the step must be one or more whole minutes, not '{text}'")
     return int(minutes)
 
 

@@ -36,7 +36,7 @@ def to_project(plan: Plan, source: object = None, step: str | None = None) -> Pr
 
     `step`, such as `2h` or `1d`, replaces the one that would be chosen from the plan.
     """
-    minutes = None if step is None else parse_step(step, plan.minutes_per_day)
+    minutes = None if step is None else parse_step(step, plan)
     return _Translation(plan, minutes).project(source)
 
 

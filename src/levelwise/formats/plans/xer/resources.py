@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
+from dataclasses import replace
 from datetime import datetime
 
 from levelwise.formats.plans.plan import Assignment, PlanResource, WorkCalendar
@@ -34,7 +35,11 @@ class Resources:
 
     def used(self) -> tuple[PlanResource, ...]:
         """Those that `assigned` has met."""
-        return tuple(self._resource(key) for key in self._rows if key in self._used)
+        used = [self._resource(key) for key in self._rows if key in self._used]
+        names = Counter(resource.name for resource in used)
+        return tuple(
+            r if names[r.name] == 1 else replace(r, name=f"{r.name} ({r.id})") for r in used
+        )
 
     def calendar_of(self, task: Row, label: str) -> WorkCalendar | None:
         """The working time of a resource-dependent activity."""
