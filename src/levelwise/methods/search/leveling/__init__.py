@@ -2,9 +2,10 @@
 
 from levelwise.methods.plug import Method
 from levelwise.model.features import TEMPORAL, Feature
-from levelwise.model.objectives import LEVELING
+from levelwise.model.objectives import LEVELING, NAMES
 
 PLAIN = TEMPORAL | {Feature.CAPACITIES, Feature.VARYING_CAPACITIES}
+_BEYOND = {Feature.CHANGEOVERS, Feature.CONTINUOUS_INVENTORIES, Feature.VARIABLE_INTENSITY}
 
 METHODS: tuple[Method, ...] = (
     Method(
@@ -13,6 +14,15 @@ METHODS: tuple[Method, ...] = (
         "levelwise.methods.search.leveling.entry:level",
         PLAIN,
         LEVELING | {"movement"},
+        weighted=True,
+        ranked=True,
+    ),
+    Method(
+        "search:general",
+        "Annealing with calendars, modes and stocks, for any objective",
+        "levelwise.methods.search.leveling.entry:anneal_any",
+        frozenset(Feature) - _BEYOND,
+        frozenset(NAMES),
         weighted=True,
         ranked=True,
     ),

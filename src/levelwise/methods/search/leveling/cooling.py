@@ -87,7 +87,8 @@ def cool(walker: Walker, stage: Stage, moves: float, share: float, pace: Pace) -
     began, done, progress = pace.budget.elapsed, 0, 0.0
     limited = walker.stakes[VIOLATION][walker.stakes[VIOLATION] > 0]
     strict = 0 if stage.guarded or not walker.has_limits else 1 / _typical(limited)
-    control["pressure"] = strict
+    control["pressure"], control["least_pressure"] = strict, strict / 100
+    control["response"] = 0.05 / len(movers)
     while progress < 1 and not pace.over:
         portion = int(min(pace.portion(), moves / (24 if peaks else 6), pace.moves_left)) + 1
         step = max(portion / moves, portion / pace.moves_a_second / max(seconds, 1e-9))
@@ -96,7 +97,8 @@ def cool(walker: Walker, stage: Stage, moves: float, share: float, pace: Pace) -
         reached = min(1.0, progress + step)
         now, then = _temperature(top, cold, progress), _temperature(top, cold, reached)
         control["temperature"], control["cooling"] = now, (then / now) ** (1 / portion)
-        control["most_pressure"] = strict * 4 * 25 ** (progress**3)
+        control["felt_pressure"] = strict * 4 * 25 ** (progress**3)
+        control["most_pressure"] = control["felt_pressure"] * 1000 ** (progress**3)
         if peaks and not walk.guards[: stage.guarded, ABOVE].any():
             aim_below(walker, walk.best_terms[PEAK] if walk.best_terms[VIOLATION] <= 0 else inf)
         walker.line_up(movers)
@@ -109,7 +111,7 @@ def return_home(walker: Walker, rank: int, pace: Pace) -> None:
     """Move activities towards their baselines until none can go nearer at no loss."""
     walk, control = walker.walk, walker.control
     _prepare(walker, Stage(rank, guarded=rank))
-    control["temperature"] = control["most_pressure"] = 0
+    control["temperature"] = control["pressure"] = control["most_pressure"] = 0
     control["homing"], before = True, inf
     while walk.terms[MOVEMENT] < before and not pace.budget.expired:
         before, tasks = walk.terms[MOVEMENT], walk.tasks

@@ -3,33 +3,11 @@
 from __future__ import annotations
 
 from math import exp
-from typing import Any
 
-import numpy as np
+from levelwise.methods.lean import below, draw, lean_helper
+from levelwise.methods.search.leveling.records import MOST_WISHES, VIOLATION, Walk
 
-from levelwise.methods.lean import lean_helper
-from levelwise.methods.search.leveling.records import MOST_WISHES, VIOLATION, Array, Walk
-
-_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
-_MIX = np.uint64(0xBF58476D1CE4E5B9)
-_REMIX = np.uint64(0x94D049BB133111EB)
 _NOISE = 1e-11
-
-
-@lean_helper
-def draw(random: Array) -> Any:
-    """63 random bits (SplitMix64)."""
-    bits = random[0] + _GOLDEN
-    random[0] = bits
-    bits = (bits ^ (bits >> np.uint64(30))) * _MIX
-    bits = (bits ^ (bits >> np.uint64(27))) * _REMIX
-    return np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(1))
-
-
-@lean_helper
-def below(bits: int, count: int) -> int:
-    """A number below `count`, from the lowest 24 bits."""
-    return (bits & 0xFFFFFF) * count >> 24
 
 
 @lean_helper
@@ -128,6 +106,9 @@ def accepts(walk: Walk, terms: int) -> bool:
     if rise <= 0:
         return rise < 0 or not control.homing
     heat = control.temperature * walk.tasks[walk.wishes[0].task].heat
+    if control.pressure > control.felt_pressure:
+        # Past this the objective fades instead, or the walk would freeze where it breaks a limit.
+        heat *= control.pressure / control.felt_pressure
     return rise < 16 * heat and (draw(walk.random) >> 31) < exp(-rise / heat) * 2.0**32
 
 
@@ -153,12 +134,13 @@ def conclude(walk: Walk, accepted: bool, terms: int) -> None:
         if accepted:
             walk.terms[term] += walk.change[term]
         walk.change[term] = 0
-    if not accepted:
-        return
     if control.most_pressure > 0:
         # The price of a violation follows it, so that the walk keeps near the border.
-        pressure = control.pressure * (1.004 if walk.terms[VIOLATION] > 0 else 0.992)
-        control.pressure = max(min(pressure, control.most_pressure), 1e-3 * control.most_pressure)
+        factor = 1 + control.response * (1 if walk.terms[VIOLATION] > 0 else -2)
+        control.pressure = min(control.pressure * factor, control.most_pressure)
+        control.pressure = max(control.pressure, control.least_pressure)
+    if not accepted:
+        return
     for rank in range(len(walk.ranks)):
         rise = size = 0.0
         for term in range(terms):

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from levelwise.methods.lean import lean_helper, lean_kernel
-from levelwise.methods.search.leveling.moves import accepts, below, choose, conclude, draw, enlist
+from levelwise.methods.lean import below, draw, lean_helper, lean_kernel
+from levelwise.methods.search.leveling.moves import accepts, choose, conclude, enlist
 from levelwise.methods.search.leveling.records import (
     ABOVE,
     ADJUSTMENT,

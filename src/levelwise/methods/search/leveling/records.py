@@ -48,7 +48,7 @@ WISH = record(whole="start", index="task")
 CONTROL = record(
     whole="cursor movers unsaved moved guarded home_offset home_passes reach "
     "share_nudge share_slide share_align share_swap share_block share_home",
-    real="temperature cooling pressure most_pressure",
+    real="temperature cooling pressure least_pressure most_pressure felt_pressure response",
     flag="homing sliding",
 )
 # A load over time: its cell t is `load[origin + t]`, for `first <= t < last`.

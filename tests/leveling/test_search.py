@@ -1,0 +1,126 @@
+"""The annealers against the checker and against enumeration."""
+
+import numpy as np
+import pytest
+
+import levelwise
+from levelwise import ProjectBuilder
+from levelwise.analysis.contradiction import Contradiction
+from levelwise.analysis.problem import Problem
+from levelwise.methods.budget import Budget
+from levelwise.methods.incumbent import Incumbent
+from levelwise.methods.search.leveling.cooling import Pace, Stage, cool
+from levelwise.methods.search.leveling.entry import general_layout
+from levelwise.methods.search.leveling.general import GeneralWalker
+from levelwise.methods.search.leveling.plain import PlainLayout
+from levelwise.methods.search.leveling.records import TERM, VIOLATION
+from levelwise.model.check import check
+from levelwise.model.objectives import NAMES, parse_objective
+from levelwise.model.schedule import Schedule
+from levelwise.solving.settings import with_baselines, with_thresholds
+from tests.support.enumeration import assert_agrees_with_enumeration
+from tests.support.random_projects import EVERYTHING, PLAIN, mixed_project, random_project
+
+COVERED = tuple(name for name in EVERYTHING if name not in ("flows", "changeovers"))
+LEVELING_GOALS = (
+    "squared",
+    "overload",
+    "peak",
+    "adjustment",
+    "overload,squared",
+    "3*peak+adjustment",
+    "peak,squared,movement",
+)
+PRICED = {"capacity", "total", "group", "safety-stock", "storage", "cash"}
+
+
+def posed(project, objective):
+    """None if the links allow no schedule."""
+    try:
+        problem = Problem(with_baselines(with_thresholds(project)), parse_objective(objective))
+        return problem if problem.windows else None
+    except Contradiction:
+        return None
+
+
+def follow(problem, walker):
+    """After each of some hot stretches, the running terms are the checker's. Counts schedules."""
+    first, seen = walker.first_schedule(), set()
+    if first is None:
+        return 0
+    walker.place(np.array(first.starts), np.array(first.modes))
+    cool(walker, Stage(1, 0), 1, 1, Pace(Budget(iterations=1), 1))
+    walker.control["temperature"], walker.control["cooling"] = 100, 1
+    for _ in range(6 if walker.control["movers"] else 0):
+        walker.run(150)
+        tasks, terms = walker.walk.tasks, walker.walk.terms
+        schedule = Schedule.of(tasks["start"], tasks["mode"])
+        verdict = check(problem.project, schedule, problem.objectives)
+        assert {violation.kind for violation in verdict.violations} <= PRICED
+        assert (terms[VIOLATION] == 0) == verdict.ok
+        assert {name: terms[TERM[name]] for name in verdict.values} == pytest.approx(verdict.values)
+        seen.add((schedule.starts, schedule.modes))
+    return len(seen)
+
+
+@pytest.mark.parametrize("objective", ["squared+movement", "squared+overload+peak+adjustment"])
+def test_plain_costs_are_the_checkers(objective):
+    projects = (mixed_project(seed, PLAIN, 7, 8, 0.5) for seed in range(30))
+    problems = [problem for project in projects if (problem := posed(project, objective))]
+    assert sum(follow(p, PlainLayout(p).walker((0,))) for p in problems) > 100
+
+
+def test_general_costs_are_the_checkers():
+    projects = (mixed_project(seed, COVERED, 6, 8, 0.45) for seed in range(120))
+    problems = [problem for project in projects if (problem := posed(project, "+".join(NAMES)))]
+    walkers = (GeneralWalker(general_layout(p, Incumbent(p)), (0,)) for p in problems)
+    assert sum(follow(walker.problem, walker) for walker in walkers) > 400
+
+
+@pytest.mark.parametrize("seed", range(28))
+def test_plain_search_reaches_the_optimum(seed):
+    features = ["lags", "events"] + ["capacities"] * (seed % 2) + ["max_lags"] * (seed // 2 % 2)
+    project = random_project(seed, features, size=4, slack=1)
+    objective = LEVELING_GOALS[seed % 7]
+    result = levelwise.solve(project, objective, method="search:leveling", iterations=60, workers=1)
+    assert_agrees_with_enumeration(result, proved=False)
+
+
+@pytest.mark.parametrize("seed", range(36))
+def test_general_search_reaches_the_optimum(seed):
+    project = mixed_project(seed, COVERED, size=3)
+    objective = (
+        f"{NAMES[seed % 12]},{NAMES[(seed * 5 + 1) % 11]}" if seed > 23 else NAMES[seed % 12]
+    )
+    result = levelwise.solve(project, objective, method="search:general", iterations=60, workers=1)
+    assert_agrees_with_enumeration(result, proved=False)
+
+
+@pytest.mark.parametrize("method", ["search:leveling", "search:general", "auto"])
+def test_the_same_iterations_seed_and_workers_give_the_same_schedule(method):
+    project = levelwise.example("outage")
+    first, second = (
+        levelwise.level(project, method=method, iterations=100, seed=5, workers=2) for _ in range(2)
+    )
+    assert first.schedule == second.schedule
+
+
+def test_nothing_moves_without_a_gain():
+    plan = ProjectBuilder(deadline=200)
+    crew = plan.resource("crew", threshold=1)
+    for number in range(30):
+        plan.activity(f"alone {number}", 2, {crew: 1}, baseline=3 * number)
+        plan.activity(f"idle {number}", 4, baseline=5 * number)
+    for id in ("first", "second"):
+        plan.activity(id, 5, {crew: 1}, baseline=150)
+    result = levelwise.level(plan.build(), "overload,movement", method="search", iterations=2000)
+    assert (result.values["overload"], result.values["movement"]) == (0, 5)
+
+
+def test_a_very_long_horizon_is_leveled_in_little_memory():
+    plan = ProjectBuilder(deadline=900_000_000)
+    crew = plan.resource("crew")
+    for id in "abc":
+        plan.activity(id, 200_000_000, {crew: 1})
+    result = levelwise.level(plan.build(), "squared", method="search", iterations=300)
+    assert result.objective <= 600_000_000 * 1.002
