@@ -1,5 +1,31 @@
-"""Declares this package's methods."""
+"""A genetic algorithm on activity lists, for the makespan and for tardiness."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 from levelwise.methods.plug import Method
+from levelwise.model.features import Feature
+from levelwise.model.objectives import NAMES
 
-METHODS: tuple[Method, ...] = ()
+if TYPE_CHECKING:
+    from levelwise.analysis.problem import Problem
+
+
+def _objection(problem: Problem) -> str | None:
+    first = problem.goals[0]
+    return None if first.single in ("makespan", "tardiness") else f"{first} as the first goal"
+
+
+METHODS: tuple[Method, ...] = (
+    Method(
+        "search:genetic",
+        "Genetic algorithm on activity lists; improves a first goal of makespan or tardiness",
+        "levelwise.methods.search.makespan.entry:search",
+        frozenset(Feature) - {Feature.CASH, Feature.VARIABLE_INTENSITY},
+        frozenset(NAMES),
+        weighted=True,
+        ranked=True,
+        objection=_objection,
+    ),
+)

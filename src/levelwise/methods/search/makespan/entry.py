@@ -1,0 +1,32 @@
+"""The entry point of `search:genetic`."""
+
+from __future__ import annotations
+
+from levelwise.analysis.contradiction import Contradiction
+from levelwise.analysis.problem import Problem
+from levelwise.methods.budget import Budget
+from levelwise.methods.incumbent import Incumbent
+from levelwise.methods.search.makespan.layout import Layout
+from levelwise.methods.search.makespan.models import set_up
+from levelwise.methods.search.makespan.population import SCHEDULES, Population
+from levelwise.methods.search.makespan.worker import SOURCE, Worker
+from levelwise.methods.workers import run_workers
+
+
+def search(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
+    try:
+        layout = Layout(problem)
+        setup = set_up(layout, budget)
+    except Contradiction as contradiction:
+        incumbent.prove_infeasible(str(contradiction), SOURCE)
+        return
+    posted: list[Population | None] = [None] * budget.workers
+    made = [0] * budget.workers
+
+    def work(number: int, own: Incumbent) -> None:
+        worker = Worker(layout, setup, budget, own, number, posted)
+        worker.run()
+        made[number] = int(worker.state[SCHEDULES])
+
+    run_workers(work, budget, incumbent)
+    incumbent.details["schedules"] = sum(made)
