@@ -51,7 +51,7 @@ class ProblemKeywords(ReadKeywords, total=False):
     ignore_capacities: bool
     resources: Sequence[str]
     pin: Sequence[str]
-    min_float: int
+    min_float: int | str
     period: int | str | None
     allocation: Allocation | None
     package: Mapping[str, int]
@@ -84,9 +84,12 @@ def read(path: File, **options: Unpack[ReadKeywords]) -> Project:
     return formats.read(Path(path), ReadOptions(**options))
 
 
-def write(project: Project, path: File) -> None:
-    """Save a project in the format that the extension names. `.json` holds all of the model."""
-    formats.write_project(project, Path(path))
+def write(project: Project, path: File) -> tuple[str, ...]:
+    """Save a project in the format that the extension names; `.json` holds all of the model.
+
+    Returns notes on whatever another format has changed or left out.
+    """
+    return formats.write_project(project, Path(path))
 
 
 def level(
@@ -189,7 +192,8 @@ def _run(
         result = solving.solve(project, objective, budget=budget, **options)
     result = replace(result, seconds=budget.elapsed)
     if out is not None and (result.schedule is not None or Path(out).suffix.lower() == ".json"):
-        formats.write_result(result, Path(out))
+        notes = formats.write_result(result, Path(out))
+        result = replace(result, warnings=(*result.warnings, *notes)) if notes else result
     if report is not None:
         from levelwise.report import write_report
 

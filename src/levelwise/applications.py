@@ -133,7 +133,8 @@ def _delivered(
     if out is not None and (own_tables or out.suffix.lower() == ".json"):
         save(outcome, out)
     elif out is not None and outcome.result is not None and outcome.result.schedule is not None:
-        formats.write_result(outcome.result, out)
+        notes = formats.write_result(outcome.result, out)
+        outcome = replace(outcome, remarks=(*outcome.remarks, *notes))
     if report is not None and outcome.result is not None:
         from levelwise.report.application import write_outcome
 

@@ -106,7 +106,7 @@ def assert_deliveries_are_met(works, tables, weeks):
 
 def test_an_overrun_week_shrinks_its_lots():
     tables = levelwise.production_plan(small_works(), time_limit=120).tables
-    assert tables["feedback"][0]["overrun"] == 2 * (5 + 16 * 5) - 100
+    assert tables["feedback"][0]["overrun"] == 5 + 2 * 16 * 5 - 100
     assert len(tables["lots"]) == 2
     assert_deliveries_are_met(small_works(), tables, 4)
 

@@ -69,7 +69,7 @@ PROBLEM = {
     "ignore_capacities": Option(bool, None, "Drop the file's limits."),
     "resources": Option(list[str], "NAME,...", "Consider only these resources. Repeatable."),
     "pin": Option(list[str], "ID,...", "Keep these activities where they are. Repeatable."),
-    "min_float": Option(int, "STEPS", "Leave each activity this much of its float."),
+    "min_float": Option(str, "TIME", "Leave each activity this much float: steps, or 4h or 2d."),
     "period": Option(str, "P", "Judge load by day, week, month, or P steps."),
     "allocation": Option(str, "KIND", "Variable-intensity work: independent or proportional."),
     "package": Option(list[str], "NAME=N", "Buy extra capacity in multiples of N.", amounts),

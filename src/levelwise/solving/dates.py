@@ -39,6 +39,16 @@ def _step(project: Project, what: str, given: int | str | date, into_day: timede
     return max(0, project.timeline.step_of(moment))
 
 
+def length_in_steps(project: Project, what: str, length: int | str) -> int:
+    """With dates, a length such as `4h` or `2d`. A bare number is days in a planner's file."""
+    text, timeline = str(length).strip(), project.timeline
+    if text.isdecimal() and (timeline is None or project.origin is None or not int(text)):
+        return int(text)
+    if timeline is None:
+        raise InputError(f"{what} must be a whole number of steps from 0 on, not '{length}'")
+    return timeline.steps_in(text if text[-1:].isalpha() else f"{text}d")
+
+
 def period_lengths(project: Project, period: int | str, deadline: int | None) -> tuple[int, ...]:
     """A number of steps, or the steps of each calendar day, week or month up to the deadline."""
     word = str(period).strip().lower()

@@ -18,7 +18,7 @@ from levelwise.model.check import Timetable
 from levelwise.model.errors import InputError
 from levelwise.model.project import Allocation, Project
 from levelwise.model.resources import Resource
-from levelwise.solving.dates import deadline_step, period_lengths
+from levelwise.solving.dates import deadline_step, length_in_steps, period_lengths
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Settings:
     ignore_capacities: bool = False
     resources: Sequence[str] = ()
     pin: Sequence[str] = ()
-    min_float: int = 0
+    min_float: int | str = 0
     period: int | str | None = None
     allocation: Allocation | None = None
     package: Mapping[str, int] = field(default_factory=dict)
@@ -47,8 +47,6 @@ class Settings:
             raise InputError("give a deadline or a deadline factor, not both")
         if factor is not None and not (isfinite(factor) and factor > 0):
             raise InputError(f"the deadline factor must be above 0, not {factor}")
-        if self.min_float < 0:
-            raise InputError(f"the minimum float must be at least 0, not {self.min_float}")
 
     def to_dict(self) -> dict[str, Any]:
         """What differs from the defaults, as JSON can hold it."""
@@ -165,7 +163,8 @@ def _resources(project: Project, settings: Settings, notes: list[str]) -> tuple[
     resources = []
     for resource in project.resources:
         if chosen and resource.id not in chosen:
-            resource = _unlimited(replace(resource, cost=0), notes)
+            shown = resource.capacity if resource.threshold is None else resource.threshold
+            resource = _unlimited(replace(resource, cost=0, threshold=shown), notes)
         elif resource.id in limits:
             limit = _units(resource, "capacity", settings.capacity[limits[resource.id]])
             threshold = None if settings.leveling else resource.threshold
@@ -206,11 +205,12 @@ def _as_threshold(resource: Resource, notes: list[str]) -> Resource:
 
 
 def _activities(project: Project, settings: Settings, deadline: int | None) -> tuple[Activity, ...]:
-    if not settings.pin and not settings.min_float:
+    min_float = length_in_steps(project, "the minimum float", settings.min_float)
+    if not settings.pin and not min_float:
         return project.activities
     if project.has_variable_intensity:
         raise InputError("with variable-intensity work, use release dates and deadlines to pin")
-    if settings.min_float and deadline is None:
+    if min_float and deadline is None:
         raise InputError("a minimum float needs a deadline")
     pinned = named("activity", project.activities, settings.pin)
     windows = time_windows(replace(project, deadline=deadline))
@@ -222,8 +222,8 @@ def _activities(project: Project, settings: Settings, deadline: int | None) -> t
         )
         if activity.id in pinned:
             activity = replace(activity, release=stood, start_by=stood)
-        elif settings.min_float:
+        elif min_float:
             # One that has less float than asked for keeps what it has.
-            activity = replace(activity, start_by=max(stood, latest - settings.min_float))
+            activity = replace(activity, start_by=max(stood, latest - min_float))
         activities.append(activity)
     return tuple(activities)

@@ -107,11 +107,12 @@ def _opening(problem: Problem, plug: Method, budget: Budget, initial: Schedule |
     project = problem.project
     if not project.has_variable_intensity:
         refute(project)
+        windows = problem.windows
         for rank, goal in enumerate(problem.goals):
             incumbent.raise_bound(quick_bound(problem, goal), "analysis", rank)
         # A named method shows what it finds itself.
         if plug is AUTO:
-            earliest = problem.windows.earliest_schedule(project)
+            earliest = windows.earliest_schedule(project)
             baselines = tuple(a.baseline for a in project.activities)
             if None not in baselines and baselines != earliest.starts:
                 incumbent.offer(Schedule.of(baselines, earliest.modes), "baseline", tentative=True)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, Protocol, runtime_checkable
 
 from levelwise.analysis.baseline import baseline_schedule
 from levelwise.model.check import Timetable
@@ -13,7 +13,6 @@ from levelwise.model.check.staffing import StaffedPlan
 from levelwise.model.check.values import resource_value
 from levelwise.model.profile import highest
 from levelwise.model.project import Project
-from levelwise.model.resources import Resource
 from levelwise.model.schedule import Schedule
 
 if TYPE_CHECKING:
@@ -23,9 +22,18 @@ _MOST_RESOURCES = 20
 _MOST_LINKS = 20
 
 
+@runtime_checkable
+class _DatedFile(Protocol):
+    def loads(self, project: Project, schedule: Schedule | None) -> dict[str, tuple[float, float]]:
+        """By resource, the peak and the hours of work above the limit, at the exact dates."""
+
+
 class ResourceLoad(NamedTuple):
-    """In the planner's units. Without a limit there is no overload; with one that varies, `limit`
-    is its highest value. "Before" is the baseline, or else the earliest schedule."""
+    """In the planner's units. "Before" is the baseline, or else the earliest schedule.
+
+    Overload is in hours of work for a planner's dated file, and else in units times steps. Without
+    a limit there is none; of a limit that varies, `limit` is the highest value.
+    """
 
     id: str
     name: str
@@ -37,17 +45,30 @@ class ResourceLoad(NamedTuple):
 
 
 def resource_loads(project: Project, schedule: Schedule) -> tuple[ResourceLoad, ...]:
-    before, after = (_measures(project, s) for s in (baseline_schedule(project), schedule))
+    before, after = _figures(project, None), _figures(project, schedule)
     loads = []
     for resource, first, second in zip(project.resources, before, after):
         limit = resource.capacity if resource.threshold is None else resource.threshold
-        peaks = [_shown(resource, measures[0]) for measures in (first, second)]
-        over = [None if limit is None else _shown(resource, m[1]) for m in (first, second)]
-        shown = None if limit is None else _shown(resource, highest(limit))
-        loads.append(
-            ResourceLoad(resource.id, resource.label, shown, peaks[0], peaks[1], over[0], over[1])
-        )
+        shown = None if limit is None else _tidy(highest(limit) / resource.scale)
+        over = (None, None) if limit is None else (_tidy(first[1]), _tidy(second[1]))
+        peaks = _tidy(first[0]), _tidy(second[0])
+        loads.append(ResourceLoad(resource.id, resource.label, shown, *peaks, *over))
     return tuple(loads)
+
+
+def _figures(project: Project, schedule: Schedule | None) -> list[tuple[float, float]]:
+    """Peak and overload of each resource as the user reads them; for no schedule, the baseline's."""
+    origin, hours = project.origin, 1.0
+    if isinstance(origin, _DatedFile) and project.timeline is not None:
+        if not project.periods:
+            exact = origin.loads(project, schedule)
+            return [exact[resource.id] for resource in project.resources]
+        hours = project.timeline.step_minutes / 60
+    measures = _measures(project, schedule or baseline_schedule(project))
+    return [
+        (peak / resource.scale, overload * hours / resource.scale)
+        for resource, (peak, overload) in zip(project.resources, measures)
+    ]
 
 
 def _measures(project: Project, schedule: Schedule) -> list[tuple[float, float]]:
@@ -69,8 +90,8 @@ def _measures(project: Project, schedule: Schedule) -> list[tuple[float, float]]
     ]
 
 
-def _shown(resource: Resource, units: float) -> float:
-    value = round(units / resource.scale, 6)
+def _tidy(value: float) -> float:
+    value = round(value, 6)
     return int(value) if value == int(value) else value
 
 
@@ -116,7 +137,7 @@ def summary_text(result: Result) -> str:
         links = [f"{link.predecessor} -> {link.successor}" for link in result.added_links]
         more = ", ..." if len(links) > _MOST_LINKS else ""
         lines.append(f"Added links ({len(links)}): {', '.join(links[:_MOST_LINKS])}{more}")
-    return "\n".join([*lines, *_load_table(result.resources)])
+    return "\n".join([*lines, *_load_table(result)])
 
 
 def _finish(result: Result) -> str:
@@ -126,15 +147,21 @@ def _finish(result: Result) -> str:
     return f"Finish: {number(result.makespan)}" + (f" (deadline {deadline:,})" if deadline else "")
 
 
-def _load_table(loads: Sequence[ResourceLoad]) -> list[str]:
-    used = [load for load in loads if load.peak_before or load.peak_after]
+def _load_table(result: Result) -> list[str]:
+    used = [
+        load
+        for load, resource in zip(result.resources, result.project.resources)
+        if (load.peak_before or load.peak_after)
+        and (resource.cost or not result.settings.resources)
+    ]
     if not used:
         return []
     more = []
     if len(used) > _MOST_RESOURCES:
         used.sort(key=lambda load: (-(load.overload_before or 0), -load.peak_before))
         more = [f"... and {len(used) - _MOST_RESOURCES} more resources, in --json and --report"]
-    rows = [("Resource", "Peak before", "after", "Limit", "Overload before", "after")]
+    unit = " hours" * isinstance(result.project.origin, _DatedFile)
+    rows = [("Resource", "Peak before", "after", "Limit", f"Overload{unit} before", "after")]
     rows += [
         (name[:40], *map(number, (peak, peak_after, limit, over, over_after)))  # type: ignore[misc]
         for _, name, limit, peak, peak_after, over, over_after in used[:_MOST_RESOURCES]

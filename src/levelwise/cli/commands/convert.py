@@ -21,5 +21,7 @@ def convert(
     project = api.read(source, **options)
     if target.exists() and target.samefile(source):
         raise InputError("this is the input file; give the output another name", file=target)
-    api.write(project, target)
-    print_notes([*project.notes, f"Wrote {len(project.activities):,} activities to {target}."])
+    notes = api.write(project, target)
+    print_notes(
+        [*project.notes, *notes, f"Wrote {len(project.activities):,} activities to {target}."]
+    )

@@ -38,7 +38,7 @@ def example(
         if isinstance(source, Path):
             formats.write_atomically(copy, source.read_bytes())
         else:
-            levelwise.write(source, copy)
+            print_notes(levelwise.write(source, copy))
         print_notes([f"Wrote the example to {copy}."])
         return 0
     foreign = options.keys() & (METHOD | PROBLEM if isinstance(source, Path) else METHOD).keys()
