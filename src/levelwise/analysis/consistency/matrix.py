@@ -4,8 +4,40 @@ from __future__ import annotations
 
 import numpy as np
 
-from levelwise.analysis.network import Ints
+from levelwise.analysis.network import Ints, Network
+from levelwise.analysis.windows import Windows
 from levelwise.model.compiling import kernel
+
+
+def distances_within(network: Network, windows: Windows) -> Ints:
+    """The matrix of `DistanceMatrix.within`, by label correcting, which suits sparse networks."""
+    earliest, latest = np.append(windows.earliest_start, 0), np.append(windows.latest_start, 0)
+    matrix = earliest[None, :] - latest[:, None]
+    np.fill_diagonal(matrix, 0)
+    order = np.array(network.order[::-1], dtype=np.int64)
+    _extend_paths(matrix, order, *network.successors)
+    return matrix
+
+
+@kernel
+def _extend_paths(matrix: Ints, order: Ints, first: Ints, heads: Ints, lags: Ints) -> None:
+    """Each row takes over those of its successors, until no row has changed since it last did."""
+    changed_at, read_at = np.ones(len(order), np.int64), np.zeros(len(order), np.int64)
+    clock, swept = 1, 0
+    while swept < clock:
+        swept = clock
+        for tail in order:
+            row, changed = matrix[tail], False
+            for arc in range(first[tail], first[tail + 1]):
+                if changed_at[heads[arc]] > read_at[tail]:
+                    onward, lag = matrix[heads[arc]], lags[arc]
+                    for node in range(len(row)):
+                        changed |= lag + onward[node] > row[node]
+                        row[node] = max(row[node], lag + onward[node])
+            read_at[tail] = clock
+            if changed:
+                clock += 1
+                changed_at[tail] = clock
 
 
 @kernel

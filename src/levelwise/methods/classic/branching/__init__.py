@@ -1,0 +1,1 @@
+"""Relaxation-based branch and bound (Schwindt, chapters 3 and 5)."""

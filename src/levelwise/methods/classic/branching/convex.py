@@ -1,0 +1,102 @@
+"""Algorithm 3.3, for convexifiable objectives: ordinary precedences, by flattest ascent."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from levelwise.analysis.consistency.fixed_point import reduce
+from levelwise.analysis.consistency.matrix import impose, is_refuted
+from levelwise.analysis.network import Ints
+from levelwise.methods.classic.branching.conflicts import first_conflict
+from levelwise.methods.classic.branching.delaying_modes import avoid, delaying_modes
+from levelwise.methods.classic.branching.instance import Instance
+from levelwise.methods.classic.branching.search import Node
+from levelwise.methods.classic.descent.dual import ascend
+from levelwise.methods.classic.descent.optimum import steepest_descent
+from levelwise.model.compiling import kernel
+
+_NO_ARCS = np.zeros((0, 3), dtype=np.int64)
+
+
+class _Relaxation(NamedTuple):
+    """The optimum under the project's arcs and those of `relation`."""
+
+    relation: Ints
+    times: Ints
+    forest: Ints
+    bound: float
+
+
+def root(instance: Instance) -> list[Node]:
+    optimum = steepest_descent(instance.network, instance.search.budget)
+    if not optimum.proved:
+        return instance.search.give_up()
+    relaxed = _Relaxation(_NO_ARCS, optimum.times, optimum.forest, optimum.cost - instance.margin)
+    nowhere = np.zeros((0, 4), dtype=np.int64)
+    expand = partial(_expand, instance, relaxed, instance.matrix, _NO_ARCS, nowhere)
+    return [Node(relaxed.bound, expand)]
+
+
+def _expand(
+    instance: Instance, relaxed: _Relaxation, matrix: Ints, added: Ints, elsewhere: Ints
+) -> list[Node]:
+    search, size = instance.search, len(matrix)
+    if instance.nodes_have_matrices:
+        matrix = matrix.copy()
+        for tail, head, lag in added.tolist():
+            impose(matrix, tail, head, lag)
+        tests = [lambda matrix, _: avoid(matrix, elsewhere), *instance.tests]
+        reduce(matrix, instance.usage, tests, search.out_of_time)
+    if is_refuted(matrix):
+        return []
+    while relaxed.bound <= search.cutoff and len(deduced := _broken(matrix, relaxed.times)):
+        if search.out_of_time():
+            return search.give_up()
+        relaxed = _extended(instance, relaxed, deduced)
+    if relaxed.bound == -np.inf:
+        return search.give_up()
+    if relaxed.bound > search.cutoff:
+        return []
+    starts = relaxed.times[:size]
+    conflict = first_conflict(instance, starts, starts + instance.durations)
+    if conflict is None:
+        return search.offer(instance.schedule(starts))
+    modes = []
+    for arcs in delaying_modes(conflict, matrix, instance.durations):
+        if search.out_of_time():
+            return search.give_up()
+        modes.append((_extended(instance, relaxed, arcs), arcs))
+    children = []
+    for child, arcs in sorted(modes, key=lambda mode: mode[0].bound):
+        if child.bound > search.cutoff:
+            break
+        children.append(
+            Node(child.bound, partial(_expand, instance, child, matrix, arcs, elsewhere))
+        )
+        if instance.nodes_have_matrices:
+            is_last = np.arange(len(arcs)) == len(arcs) - 1
+            elsewhere = np.concatenate((elsewhere, np.column_stack((arcs, is_last))))
+    return children
+
+
+def _extended(instance: Instance, parent: _Relaxation, arcs: Ints) -> _Relaxation:
+    relation = np.concatenate((parent.relation, arcs))
+    network = instance.network.with_arcs(relation)
+    times, forest = parent.times.copy(), parent.forest.copy()
+    cost = ascend(network, times, forest, len(network.arcs) - len(arcs))
+    return _Relaxation(relation, times, forest, cost - instance.margin)
+
+
+@kernel
+def _broken(matrix: Ints, times: Ints) -> Ints:
+    """The distance that the times miss by most, as one arc; or no arc."""
+    arc, worst = np.zeros((1, 3), np.int64), 0
+    for tail in range(len(matrix)):
+        for head in range(len(matrix)):
+            if times[tail] + matrix[tail, head] - times[head] > worst:
+                worst = times[tail] + matrix[tail, head] - times[head]
+                arc[0, 0], arc[0, 1], arc[0, 2] = tail, head, matrix[tail, head]
+    return arc[: min(1, worst)]

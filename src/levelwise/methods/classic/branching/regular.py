@@ -1,0 +1,126 @@
+"""Algorithm 3.1, for regular objectives, with Heilmann's branching on modes (Schwindt 5.3)."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+
+from levelwise.analysis.consistency.fixed_point import reduce
+from levelwise.analysis.consistency.matrix import impose, is_refuted
+from levelwise.analysis.makespan_bounds import lb1, lb2
+from levelwise.analysis.network import Ints
+from levelwise.analysis.usage import Usage
+from levelwise.methods.classic.branching.conflicts import first_conflict
+from levelwise.methods.classic.branching.disjunctions import (
+    NONE,
+    disjunctions_of,
+    imply_distances,
+    least_schedule,
+)
+from levelwise.methods.classic.branching.instance import Instance
+from levelwise.methods.classic.branching.search import Node
+from levelwise.methods.classic.descent.network import CostNetwork, cost_of
+from levelwise.model.compiling import kernel
+
+
+def root(instance: Instance) -> list[Node]:
+    return _expand(instance, instance.matrix, NONE, instance.matrix[-1].copy())
+
+
+def _expand(instance: Instance, matrix: Ints, rows: Ints, starts: Ints) -> list[Node]:
+    """`matrix` holds for the node, and `starts` meet it and are no later than the node's least."""
+    search = instance.search
+    if instance.nodes_have_matrices:
+        matrix = matrix.copy()
+        rows = _tighten(instance, matrix, rows)
+        starts = matrix[-1].copy()
+    settled = starts.copy()
+    bound = np.inf if is_refuted(matrix) else _bound(instance, matrix, rows, settled)
+    if bound > search.cutoff:
+        return []
+    if (settled != starts).any():
+        return [Node(bound, partial(_expand, instance, matrix, rows, settled))]
+    conflict = first_conflict(instance, starts, starts + instance.durations)
+    if conflict is None and not instance.open:
+        return search.offer(instance.schedule(starts))
+    if conflict is None:
+        activity = min(instance.open, key=starts.__getitem__)
+        modes = instance.problem.project.activities[activity].modes
+        return [
+            Node(bound, partial(_choose_mode, instance, matrix, rows, starts, activity, mode))
+            for mode in sorted(range(len(modes)), key=lambda m: modes[m].duration)
+        ]
+    children = []
+    for added in disjunctions_of(conflict):
+        extended, later = np.concatenate((rows, added)), starts.copy()
+        least = _bound(instance, matrix, extended, later)
+        child = Node(max(bound, least), partial(_expand, instance, matrix, extended, later))
+        children.append((least, int(later.sum()), len(children), child))
+    return [child for *_, child in sorted(children)]
+
+
+def _choose_mode(
+    parent: Instance, matrix: Ints, rows: Ints, starts: Ints, activity: int, mode: int
+) -> list[Node]:
+    instance = parent.with_mode(activity, mode)
+    if instance is None or is_refuted(instance.matrix):
+        return []
+    if instance.nodes_have_matrices:
+        matrix = matrix.copy()
+        _merge(matrix, instance.matrix)
+    else:
+        matrix = instance.matrix
+    starts = (starts[:, None] + matrix).max(axis=0)
+    return [] if starts[-1] > 0 else _expand(instance, matrix, rows, starts)
+
+
+def _tighten(instance: Instance, matrix: Ints, rows: Ints) -> Ints:
+    """Apply the cutoff, the constraints and the tests. Returns the rows that are still needed."""
+    needed = np.ones(len(rows), dtype=bool)
+
+    def constraints(matrix: Ints, usage: Usage) -> bool:
+        return imply_distances(matrix, instance.durations, rows, needed)
+
+    _cut_off(matrix, instance.network, instance.search.cutoff + instance.margin)
+    reduce(matrix, instance.usage, [constraints, *instance.tests], instance.search.out_of_time)
+    # A constraint that core durations meet may bind again once a mode is chosen.
+    return rows if instance.open else rows[needed]
+
+
+def _bound(instance: Instance, matrix: Ints, rows: Ints, starts: Ints) -> float:
+    """Raises `starts` to the least schedule."""
+    if not least_schedule(matrix, instance.durations, rows, starts):
+        return np.inf
+    cost = _least_cost(instance.network, instance.usage, instance.pairs, matrix, starts)
+    return cost - instance.margin
+
+
+@kernel
+def _least_cost(
+    network: CostNetwork, usage: Usage, pairs: Ints, matrix: Ints, starts: Ints
+) -> float:
+    """lb0, with the end of the project put off to lb1 and lb2."""
+    end, times = len(starts) - 2, starts.copy()
+    times[end] = max(starts[end], lb1(usage.durations, pairs, starts, matrix[:, end]))
+    if len(usage.capacities):
+        times[end] = max(times[end], lb2(usage, starts))
+    return np.inf if times[end] + matrix[end, -1] > 0 else cost_of(network, times)
+
+
+@kernel
+def _cut_off(matrix: Ints, network: CostNetwork, cutoff: float) -> None:
+    """Nothing may be so late that this alone takes the cost beyond the cutoff."""
+    origin = len(matrix) - 1
+    spare = max(0.0, cutoff - cost_of(network, matrix[origin]))
+    for node in range(origin):
+        if network.after[node] > 0 and spare < network.after[node] * -matrix[node, origin]:
+            free = max(matrix[origin, node], network.kinks[node])
+            impose(matrix, node, origin, -free - int(spare / network.after[node] + 1e-6))
+
+
+@kernel
+def _merge(matrix: Ints, other: Ints) -> None:
+    for tail in range(len(matrix)):
+        for head in range(len(matrix)):
+            impose(matrix, tail, head, other[tail, head])

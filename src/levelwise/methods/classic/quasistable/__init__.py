@@ -1,0 +1,1 @@
+"""Leveling on the quasistable schedules, among which is an optimal one (Schwindt, chapter 4)."""

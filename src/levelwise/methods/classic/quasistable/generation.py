@@ -1,0 +1,208 @@
+"""Algorithm 4.1 with the additional-cost rule on core loading profiles, and with unscheduling."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from levelwise.analysis.network import Adjacency, Ints
+from levelwise.analysis.problem import Problem
+from levelwise.methods.budget import Budget
+from levelwise.methods.classic.coverage import require_size
+from levelwise.methods.classic.quasistable.levels import (
+    Floats,
+    Levels,
+    add_load,
+    clear,
+    levels_of,
+    load_schedule,
+    peak_cost,
+    price,
+)
+from levelwise.methods.classic.rules import Priorities
+from levelwise.methods.incumbent import Incumbent
+from levelwise.methods.lean import lean_helper, lean_kernel
+from levelwise.model.schedule import Schedule
+
+_VISITS_A_CALL = 10_000_000
+_COMPLETE, _UNFINISHED = -1, -2
+
+
+class _Partial(NamedTuple):
+    """`starts` are -1 until scheduled. The load is that of the cores of the time windows."""
+
+    starts: Ints
+    earliest: Ints
+    latest: Ints
+    queue: Ints
+    queued: Ints
+    tried: Ints
+    successors: Adjacency
+    predecessors: Adjacency
+    quasiactive: bool
+
+
+class Generator:
+    """Builds quasistable schedules, or quasiactive ones."""
+
+    def __init__(self, problem: Problem, quasiactive: bool = False) -> None:
+        require_size(problem, "priority")
+        self.levels, self._windows = levels_of(problem), problem.windows
+        starts, earliest, latest, queue, queued = np.zeros((5, problem.size), dtype=np.int64)
+        tried = np.full(problem.horizon + 1, -1)
+        arcs = problem.network.successors, problem.network.predecessors
+        self._partial = _Partial(starts, earliest, latest, queue, queued, tried, *arcs, quasiactive)
+        step = int(problem.durations.max()) * min(problem.horizon, 2 * problem.size)
+        visits = problem.size + (step + problem.horizon) * len(self.levels.load)
+        self._steps_a_call = 1 + _VISITS_A_CALL // visits
+
+    def generate(self, priorities: Priorities, budget: Budget) -> Ints | None:
+        """One pass; None if it runs out of time or of unscheduling steps."""
+        partial, levels, windows = self._partial, self.levels, self._windows
+        partial.starts[:], fixed = -1, priorities.fixed.copy()
+        for attempt in range(len(fixed) + 1):
+            partial.earliest[:], partial.latest[:] = windows.earliest_start, windows.latest_start
+            partial.tried[:] = -1
+            _restore(levels, partial)
+            stuck = _UNFINISHED
+            while stuck == _UNFINISHED:
+                if budget.expired:
+                    return None
+                stuck = _extend(levels, partial, fixed, priorities.per_slack, self._steps_a_call)
+            if stuck == _COMPLETE:
+                return partial.starts.copy()
+            self._unschedule(stuck)
+            fixed[stuck] = -1e18 * (attempt + 1)
+        return None
+
+    def _unschedule(self, stuck: int) -> None:
+        """Those that hold one of its resources within its window; if there are none, all."""
+        partial, levels = self._partial, self.levels
+        scarce = (levels.demands[stuck] > 0) & (levels.demands.sum(axis=0) > levels.capacities)
+        rivals = (
+            levels.demands[:, scarce].any(axis=1)
+            & (partial.starts >= 0)
+            & (partial.starts < partial.latest[stuck] + levels.durations[stuck])
+            & (partial.starts + levels.durations > partial.earliest[stuck])
+        )
+        partial.starts[rivals if rivals.any() else slice(None)] = -1
+
+
+def run(
+    problem: Problem, budget: Budget, incumbent: Incumbent, passes: Iterable[Priorities]
+) -> None:
+    generator, record = Generator(problem), np.inf
+    for number, priorities in enumerate(passes):
+        if incumbent.done or budget.expired:
+            break
+        incumbent.details["passes"] = number + 1
+        starts = generator.generate(priorities, budget)
+        if starts is not None and (cost := _cost(generator.levels, starts)) < record:
+            record = cost
+            incumbent.offer(Schedule.of(starts), "priority")
+
+
+@lean_kernel
+def _cost(levels: Levels, starts: Ints) -> float:
+    return load_schedule(levels, starts)[0] + peak_cost(levels)
+
+
+@lean_kernel
+def _restore(levels: Levels, partial: _Partial) -> None:
+    clear(levels)
+    for i in range(len(partial.starts)):
+        add_load(levels, i, partial.latest[i], partial.earliest[i] + levels.durations[i], 1)
+    for i in range(len(partial.starts)):
+        if partial.starts[i] >= 0:
+            _fix(levels, partial, i)
+
+
+@lean_kernel
+def _extend(levels: Levels, partial: _Partial, fixed: Floats, per_slack: Floats, steps: int) -> int:
+    """Schedule up to `steps` activities. If one has no feasible start, that one is returned."""
+    for _ in range(steps):
+        j, least = -1, np.inf
+        for i in range(len(fixed)):
+            if partial.starts[i] < 0 and levels.users[i]:
+                key = fixed[i] + per_slack[i] * (partial.latest[i] - partial.earliest[i])
+                if key < least:
+                    j, least = i, key
+        if j < 0:
+            for i in range(len(fixed)):
+                partial.starts[i] = partial.earliest[i]
+            return _COMPLETE
+        partial.starts[j] = _cheapest_start(levels, partial, j)
+        if partial.starts[j] < 0:
+            return j
+        _fix(levels, partial, j)
+    return _UNFINISHED
+
+
+@lean_helper
+def _cheapest_start(levels: Levels, partial: _Partial, j: int) -> int:
+    """The greatest minimiser of the additional cost on the decision set, or -1."""
+    first, last, duration = partial.earliest[j], partial.latest[j], levels.durations[j]
+    peak_cost(levels)
+    add_load(levels, j, last, first + duration, -1)
+    best, least = -1, np.inf
+    for i in range(-1, len(partial.starts)):
+        if i < 0:
+            times = first, last
+        elif partial.starts[i] >= 0:
+            times = partial.starts[i] + levels.durations[i], partial.starts[i] - duration
+        else:
+            continue
+        for side in range(1 if partial.quasiactive else 2):
+            start = times[side]
+            if first <= start <= last and partial.tried[start] != j:
+                partial.tried[start] = j
+                cost, _, excess = price(levels, j, start, start + duration, 1)
+                cost += _peak_rise(levels, j, start)
+                if not excess and (cost < least or (cost == least and start > best)):
+                    best, least = start, cost
+    add_load(levels, j, last, first + duration, 1)
+    return best
+
+
+@lean_helper
+def _peak_rise(levels: Levels, j: int, start: int) -> float:
+    cost = 0.0
+    for k in range(len(levels.load) if levels.peak else 0):
+        rise = 0
+        for step in range(start, start + levels.durations[j]):
+            rise = max(rise, levels.load[k, step] + levels.demands[j, k] - levels.peaks[k])
+        cost += levels.peak * levels.costs[k] * rise
+    return cost
+
+
+@lean_helper
+def _fix(levels: Levels, partial: _Partial, j: int) -> None:
+    """Close its window on its start, narrow the others, and load what their cores gain."""
+    queue, queued, size = partial.queue, partial.queued, len(partial.starts)
+    for side in range(2):
+        first, nodes, lags = partial.predecessors if side else partial.successors
+        _narrow(levels, partial, j, side, partial.starts[j])
+        queue[0], taken, added = j, 0, 1
+        while taken < added:
+            i, taken = queue[taken % size], taken + 1
+            queued[i] = 0
+            for arc in range(first[i], first[i + 1]):
+                h = nodes[arc]
+                time = partial.latest[i] - lags[arc] if side else partial.earliest[i] + lags[arc]
+                if _narrow(levels, partial, h, side, time) and not queued[h]:
+                    queued[h], queue[added % size], added = 1, h, added + 1
+
+
+@lean_helper
+def _narrow(levels: Levels, partial: _Partial, i: int, from_above: int, time: int) -> bool:
+    latest, core_end = partial.latest[i], partial.earliest[i] + levels.durations[i]
+    if from_above and time < latest:
+        partial.latest[i], since, until = time, time, min(latest, core_end)
+    elif not from_above and time > partial.earliest[i]:
+        partial.earliest[i], since, until = time, max(latest, core_end), time + levels.durations[i]
+    else:
+        return False
+    add_load(levels, i, since, until, 1)
+    return True

@@ -1,0 +1,121 @@
+"""The load in each step, and what a change to it costs."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from levelwise.analysis.network import Ints
+from levelwise.analysis.problem import UNLIMITED, Problem
+from levelwise.methods.classic.coverage import require_table
+from levelwise.methods.lean import lean_helper
+from levelwise.model.profile import highest
+
+Floats = NDArray[np.float64]
+
+
+class Levels(NamedTuple):
+    """`load[k, t]` of the resources that cost or limit something; the four weights of the goal.
+
+    A last column stays 0, and serves as the step before the first too. `users` are the activities
+    that have a demand, and `peaks` are as `peak_cost` last found them.
+    """
+
+    load: Ints
+    durations: Ints
+    demands: Ints
+    users: NDArray[np.bool_]
+    capacities: Ints
+    thresholds: Ints
+    costs: Floats
+    peaks: Ints
+    squared: float
+    overload: float
+    peak: float
+    adjustment: float
+
+
+def levels_of(problem: Problem) -> Levels:
+    limited = problem.capacities < problem.demands.sum(axis=0)
+    kept = np.flatnonzero((limited | (problem.costs > 0)) & problem.demands.any(axis=0))
+    require_table(problem.horizon, max(1, len(kept)))
+    limits = (resource.threshold for resource in problem.project.resources)
+    thresholds = np.array([UNLIMITED if y is None else highest(y) for y in limits], dtype=np.int64)
+    demands, weights = np.ascontiguousarray(problem.demands[:, kept]), dict(problem.goals[0].terms)
+    return Levels(
+        np.zeros((len(kept), problem.horizon + 1), dtype=np.int64),
+        problem.durations,
+        demands,
+        demands.any(axis=1),
+        problem.capacities[kept],
+        thresholds[kept],
+        problem.costs[kept],
+        np.zeros(len(kept), dtype=np.int64),
+        *(float(weights.get(name, 0)) for name in ("squared", "overload", "peak", "adjustment")),
+    )
+
+
+@lean_helper
+def clear(levels: Levels) -> None:
+    for k in range(len(levels.load)):
+        for step in range(levels.load.shape[1]):
+            levels.load[k, step] = 0
+
+
+@lean_helper
+def add_load(levels: Levels, activity: int, since: int, until: int, sign: int) -> None:
+    for k in range(len(levels.load)):
+        units, load = sign * levels.demands[activity, k], levels.load[k]
+        for step in range(since, until if units else since):
+            load[step] += units
+
+
+@lean_helper
+def price(
+    levels: Levels, activity: int, since: int, until: int, sign: int
+) -> tuple[float, float, float]:
+    """What `add_load` would add to the goal but for `peak`, to `squared`, and to all excess."""
+    cost, all_squares, excess = 0.0, 0.0, 0.0
+    for k in range(len(levels.load) if since < until else 0):
+        units, load = sign * levels.demands[activity, k], levels.load[k]
+        if not units:
+            continue
+        threshold, capacity = levels.thresholds[k], levels.capacities[k]
+        beneath, over, beyond = 0.0, 0, 0
+        for step in range(since, until):
+            beneath += load[step]
+            over += max(threshold, load[step] + units) - max(threshold, load[step])
+            beyond += max(capacity, load[step] + units) - max(capacity, load[step])
+        squares = units * (2 * beneath + float(units) * (until - since))
+        rise, fall = load[since] - load[since - 1], load[until - 1] - load[until]
+        jumps = abs(rise + units) - abs(rise) + abs(fall + units) - abs(fall)
+        added = levels.squared * squares + levels.overload * over + levels.adjustment * jumps
+        cost += levels.costs[k] * added
+        all_squares, excess = all_squares + levels.costs[k] * squares, excess + beyond
+    return cost, all_squares, excess
+
+
+@lean_helper
+def peak_cost(levels: Levels) -> float:
+    cost = 0.0
+    for k in range(len(levels.load) if levels.peak else 0):
+        highest_load = 0
+        for units in levels.load[k]:
+            highest_load = max(highest_load, units)
+        levels.peaks[k] = highest_load
+        cost += levels.peak * levels.costs[k] * highest_load
+    return cost
+
+
+@lean_helper
+def load_schedule(levels: Levels, starts: Ints) -> tuple[float, float]:
+    """Make the load that of a schedule. Returns its cost but for `peak`, and its excess."""
+    clear(levels)
+    cost, excess = 0.0, 0.0
+    for i in range(len(starts)):
+        added, _, beyond = price(levels, i, starts[i], starts[i] + levels.durations[i], 1)
+        add_load(levels, i, starts[i], starts[i] + levels.durations[i], 1)
+        cost, excess = cost + added, excess + beyond
+    return cost, excess

@@ -1,0 +1,112 @@
+"""Bounds on the cost of all schedules within some time windows, from the work still to be placed.
+
+The load in `Levels` is that of the windows' cores throughout.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from levelwise.analysis.network import Ints
+from levelwise.methods.classic.quasistable.levels import Floats, Levels
+from levelwise.methods.lean import lean_helper
+
+
+@lean_helper
+def load_cores(
+    levels: Levels, earliest: Ints, latest: Ints, reach: Ints
+) -> tuple[float, float, float]:
+    """Load the cores. Returns their `squared` and `overload` cost, and two bounds.
+
+    These come from pouring the rest of the work into the lowest steps that it can reach. The first
+    is on those two objectives, and the second on the others, from the `peaks` that this leaves.
+    """
+    of_cores, poured, of_peaks = 0.0, 0.0, 0.0
+    for k in range(len(levels.load)):
+        load, work, tallest = levels.load[k], 0, 0
+        for step in range(len(load)):
+            load[step] = reach[step] = 0
+        for i in range(len(earliest)):
+            units, duration = levels.demands[i, k], levels.durations[i]
+            work, tallest = work + units * duration, max(tallest, units)
+            reach[earliest[i]] += units
+            reach[latest[i] + duration] -= units
+            if latest[i] < earliest[i] + duration:
+                load[latest[i]] += units
+                load[earliest[i] + duration] -= units
+        highest = reach[0]
+        for step in range(1, len(load)):
+            load[step] += load[step - 1]
+            reach[step] += reach[step - 1]
+            highest = max(highest, reach[step])
+        level, spare = _water_level(load, reach, work, highest)
+        peak = max(tallest, level + (spare > 0))
+        poured += spare * (_cost_at(levels, k, level + 1) - _cost_at(levels, k, level))
+        for step in range(len(load)):
+            peak = max(peak, load[step])
+            of_cores += _cost_at(levels, k, load[step])
+            poured += _cost_at(levels, k, max(load[step], min(level, reach[step])))
+        if peak > levels.capacities[k]:
+            return np.inf, np.inf, np.inf
+        levels.peaks[k] = peak
+        of_peaks += _peak_weight(levels) * levels.costs[k] * peak
+    return of_cores, poured, of_peaks
+
+
+@lean_helper
+def _water_level(load: Ints, reach: Ints, work: int, high: int) -> tuple[int, int]:
+    """The highest level to which the work fills all steps, and the work that is then left."""
+    low, spare = -1, 0
+    while low < high:
+        level, filled = (low + high + 1) // 2, 0
+        for step in range(len(load)):
+            filled += max(load[step], min(level, reach[step]))
+        if filled <= work:
+            low, spare = level, work - filled
+            high = high if spare else level
+        else:
+            high = level - 1
+    return low, spare
+
+
+@lean_helper
+def _cost_at(levels: Levels, k: int, units: int) -> float:
+    over = max(0, units - levels.thresholds[k])
+    return levels.costs[k] * (levels.squared * units * units + levels.overload * over)
+
+
+@lean_helper
+def _peak_weight(levels: Levels) -> float:
+    """A load rises to its peak and falls again, so `adjustment` is at least twice `peak`."""
+    return levels.peak + 2 * levels.adjustment
+
+
+@lean_helper
+def price_starts(
+    levels: Levels, j: int, first: int, last: int, allowance: float, prices: Floats, rises: Floats
+) -> None:
+    """`prices[t]`: what a start at t adds to the cores' `squared` and `overload` cost.
+
+    These are convex, so the activities together add at least the sum of their prices. A price is
+    infinite if the start exceeds a capacity, or raises the cost of the peaks by over `allowance`.
+    """
+    duration, weight = levels.durations[j], _peak_weight(levels)
+    for step in range(first, last + duration):
+        prices[step] = rises[step] = 0
+    for k in range(len(levels.load)):
+        units, load = levels.demands[j, k], levels.load[k]
+        for step in range(first, last + duration if units else first):
+            higher = load[step] + (0 if last <= step < first + duration else units)
+            prices[step] += _cost_at(levels, k, higher) - _cost_at(levels, k, load[step])
+            rise = weight * levels.costs[k] * max(0, higher - levels.peaks[k])
+            rises[step] += np.inf if higher > levels.capacities[k] else rise
+    total, blocked_until = 0.0, -1
+    for step in range(first, last + duration):
+        total += prices[step]
+        if rises[step] > allowance or rises[step] == np.inf:
+            blocked_until = step
+        start = step - duration + 1
+        if start >= first:
+            leaving = prices[start]
+            prices[start] = total if start > blocked_until else np.inf
+            total -= leaving

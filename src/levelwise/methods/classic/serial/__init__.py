@@ -1,0 +1,1 @@
+"""Serial schedule generation for the makespan: Franck's scheme and Hartmann's tournaments."""

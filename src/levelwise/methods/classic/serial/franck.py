@@ -1,0 +1,193 @@
+"""Franck's serial scheme with unscheduling, for the makespan with maximum lags (Schwindt 3.1.4)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from math import isqrt
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from levelwise.analysis.consistency.disjunctive import forbidden_pairs
+from levelwise.analysis.consistency.fixed_point import reduce
+from levelwise.analysis.consistency.matrix import distances_within
+from levelwise.analysis.network import Adjacency, Ints
+from levelwise.analysis.problem import Problem
+from levelwise.analysis.usage import require_matrix_size, usage_of
+from levelwise.methods.budget import Budget
+from levelwise.methods.classic.rules import Priorities
+from levelwise.methods.classic.serial.supply import (
+    Supply,
+    constraints_of,
+    earliest_fit,
+    occupy,
+    supply_of,
+    vacate,
+)
+from levelwise.methods.incumbent import Incumbent
+from levelwise.methods.lean import lean_helper
+from levelwise.model.compiling import kernel
+from levelwise.model.schedule import Schedule
+
+Flags = NDArray[np.bool_]
+_NEVER = 2**62
+
+
+class _Order(NamedTuple):
+    """`precedes` is the book's strict order. `feeds[i, j]` if i leads into j's strong component."""
+
+    matrix: Ints
+    precedes: Flags
+    feeds: Flags
+    component: Ints
+    to_end: Ints
+
+
+class _Partial(NamedTuple):
+    """`starts` are -1 for activities not yet scheduled, which `waiting` and `unfed` count."""
+
+    starts: Ints
+    release: Ints
+    earliest: Ints
+    latest: Ints
+    waiting: Ints
+    unfed: Ints
+
+
+def run(
+    problem: Problem, budget: Budget, incumbent: Incumbent, passes: Iterable[Priorities]
+) -> None:
+    require_matrix_size(problem.project, "Franck's scheme")
+    supply = supply_of(problem, list(constraints_of(problem.project)))
+    matrix = distances_within(problem.network, problem.windows)
+    if not reduce(matrix, usage_of(problem.project), [forbidden_pairs], lambda: budget.expired):
+        reason = "activities that cannot overlap have no order that the links and dates allow"
+        return incumbent.prove_infeasible(reason, "priority")
+    order, size = _order(problem, matrix), problem.size
+    partial = _Partial(*np.zeros((len(_Partial._fields), size), dtype=np.int64))
+    record = problem.horizon + 1
+    for number, priorities in enumerate(passes):
+        if incumbent.done or budget.expired:
+            break
+        incumbent.details["passes"] = number + 1
+        if _schedule(order, supply, partial, priorities, 10 * isqrt(size) + 10, record):
+            record = int((partial.starts + problem.durations).max())
+            incumbent.offer(Schedule.of(partial.starts), "priority")
+
+
+def _order(problem: Problem, matrix: Ints) -> _Order:
+    distances, reaches = matrix[:-1, :-1], _reachable(problem.network.successors)
+    together = reaches & reaches.T
+    return _Order(
+        matrix,
+        np.ascontiguousarray((distances > 0) | ((distances == 0) & (distances.T < 0))),
+        np.ascontiguousarray(reaches & ~together),
+        together.argmax(axis=1),
+        (distances + problem.durations).max(axis=1),
+    )
+
+
+@kernel
+def _reachable(successors: Adjacency) -> Flags:
+    size = len(successors.first) - 1
+    reaches, stack = np.zeros((size, size), np.bool_), np.empty(size, np.int64)
+    for root in range(size):
+        reaches[root, root], stack[0], height = True, root, 1
+        while height:
+            height -= 1
+            node = stack[height]
+            for head in successors.nodes[successors.first[node] : successors.first[node + 1]]:
+                if not reaches[root, head]:
+                    reaches[root, head], stack[height], height = True, head, height + 1
+    return reaches
+
+
+@kernel
+def _schedule(
+    order: _Order,
+    supply: Supply,
+    partial: _Partial,
+    priorities: Priorities,
+    unschedulings: int,
+    record: int,
+) -> bool:
+    """One pass. Returns whether it has found a schedule that is shorter than `record`."""
+    matrix, starts, size = order.matrix, partial.starts, len(partial.starts)
+    vacate(supply, record)
+    for j in range(size):
+        starts[j], partial.release[j] = -1, matrix[-1, j]
+    _recount(order, partial)
+    j = _next(order, partial, priorities, -1)
+    while j >= 0:
+        last = min(-matrix[j, -1], record - 1 - order.to_end[j])
+        start = earliest_fit(supply, j, partial.earliest[j], last)
+        if start > last:
+            return False
+        if start <= partial.latest[j]:
+            starts[j] = start
+            occupy(supply, j, start, 1)
+            _narrow(order, partial, j)
+            for h in range(size):
+                partial.waiting[h] -= order.precedes[j, h]
+                partial.unfed[h] -= order.feeds[j, h]
+        elif unschedulings:
+            unschedulings -= 1
+            _unschedule(order, supply, partial, j, start - partial.latest[j])
+            _recount(order, partial)
+        else:
+            return False
+        j = _next(order, partial, priorities, order.component[j])
+    return True
+
+
+@lean_helper
+def _next(order: _Order, partial: _Partial, priorities: Priorities, component: int) -> int:
+    """The strong component that is under way comes first, then those whose way is clear."""
+    chosen, least = -1, (3, 0.0)
+    for j in range(len(partial.starts)):
+        if partial.starts[j] < 0 and not partial.waiting[j]:
+            tier = 0 if order.component[j] == component else 2 if partial.unfed[j] else 1
+            slack = partial.latest[j] - partial.earliest[j]
+            key = (tier, priorities.fixed[j] + priorities.per_slack[j] * slack)
+            if key < least:
+                chosen, least = j, key
+    return chosen
+
+
+@lean_helper
+def _narrow(order: _Order, partial: _Partial, i: int) -> None:
+    for h in range(len(partial.starts)):
+        partial.earliest[h] = max(partial.earliest[h], partial.starts[i] + order.matrix[i, h])
+        partial.latest[h] = min(partial.latest[h], partial.starts[i] - order.matrix[h, i])
+
+
+@lean_helper
+def _recount(order: _Order, partial: _Partial) -> None:
+    size = len(partial.starts)
+    for h in range(size):
+        partial.earliest[h], partial.latest[h] = partial.release[h], -order.matrix[h, -1]
+        partial.waiting[h] = partial.unfed[h] = 0
+    for i in range(size):
+        if partial.starts[i] >= 0:
+            _narrow(order, partial, i)
+        else:
+            for h in range(size):
+                partial.waiting[h] += order.precedes[i, h]
+                partial.unfed[h] += order.feeds[i, h]
+
+
+@lean_helper
+def _unschedule(order: _Order, supply: Supply, partial: _Partial, j: int, excess: int) -> None:
+    """Those whose maximum lags hold j back are released `excess` later; all behind them go too."""
+    starts, matrix, size = partial.starts, order.matrix, len(partial.starts)
+    since = _NEVER
+    for i in range(size):
+        if starts[i] >= 0 and starts[i] - matrix[j, i] == partial.latest[j]:
+            since = min(since, starts[i])
+            for h in range(size):
+                partial.release[h] = max(partial.release[h], starts[i] + excess + matrix[i, h])
+    for i in range(size):
+        if starts[i] >= 0 and (starts[i] > since or starts[i] < partial.release[i]):
+            occupy(supply, i, starts[i], -1)
+            starts[i] = -1

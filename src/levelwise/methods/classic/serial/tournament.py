@@ -1,0 +1,178 @@
+"""Hartmann's multi-pass heuristic, which picks each next activity by a tournament (3.2, 3.3)."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from levelwise.analysis.network import Adjacency, Ints
+from levelwise.analysis.problem import Problem
+from levelwise.analysis.windows import time_windows
+from levelwise.methods.budget import Budget
+from levelwise.methods.classic.coverage import choice, passes_of, require_size
+from levelwise.methods.classic.serial.supply import (
+    Constraint,
+    Supply,
+    constraints_of,
+    earliest_fit,
+    occupy,
+    supply_of,
+    vacate,
+)
+from levelwise.methods.incumbent import Incumbent
+from levelwise.model.compiling import kernel
+from levelwise.model.errors import InputError
+from levelwise.model.schedule import Schedule
+
+RULES = ("cpru", "lst", "mslk", "rnd")
+# The weights omega of an activity's own utilisation and of its successors'.
+_OWN, _SUCCESSORS = 0.4, 0.6
+_PLACEMENTS_A_CALL = 50_000
+Floats = NDArray[np.float64]
+
+
+class _Contest(NamedTuple):
+    """The least key wins, after the earliest feasible start is taken off if `by_slack`.
+
+    `to_end` is the longest path from an activity's start to the end of the project.
+    """
+
+    successors: Adjacency
+    predecessor_counts: Ints
+    earliest: Ints
+    latest: Ints
+    to_end: Ints
+    keys: Floats
+    by_slack: bool
+    factor: float
+
+
+def run(
+    problem: Problem,
+    budget: Budget,
+    incumbent: Incumbent,
+    rule: str = "cpru",
+    passes: int = 1000,
+    factor: float = 0.5,
+) -> None:
+    rule, passes = choice("rule", rule, RULES), passes_of(passes, budget)
+    if not 0 <= factor <= 1:
+        raise InputError(f"option factor must be between 0 and 1, not {factor}")
+    require_size(problem, "tournament")
+    constraints = list(constraints_of(problem.project))
+    supply, windows = supply_of(problem, constraints), problem.windows
+    contest = _Contest(
+        problem.network.successors,
+        np.diff(problem.network.predecessors.first),
+        windows.earliest_start,
+        windows.latest_start,
+        _to_end(problem),
+        _keys(problem, constraints, rule),
+        rule == "mslk",
+        float(factor),
+    )
+    rng, best = np.random.default_rng(budget.seed), np.zeros(problem.size, dtype=np.int64)
+    makespan, made = problem.horizon + 1, 0
+    while made < passes and not (incumbent.done or budget.expired):
+        count = min(passes - made, 1 + _PLACEMENTS_A_CALL // problem.size)
+        found = _passes(contest, supply, rng, count, makespan, best)
+        if found < makespan:
+            incumbent.offer(Schedule.of(best), "tournament")
+        makespan, made = found, made + count
+    incumbent.details["passes"] = made
+
+
+def _to_end(problem: Problem) -> Ints:
+    lengths = problem.durations.tolist()
+    for i in reversed(problem.network.order):
+        for head, lag in problem.network.successor_lists[i]:
+            lengths[i] = max(lengths[i], lag + lengths[head])
+    return np.array(lengths, dtype=np.int64)
+
+
+def _keys(problem: Problem, constraints: list[Constraint], rule: str) -> Floats:
+    if rule == "cpru":
+        return -cpru(problem, constraints)
+    if rule == "rnd":
+        return np.zeros(problem.size)
+    plain = time_windows(problem.project, problem.horizon, network=problem.network)
+    return (plain.latest_start if rule == "lst" else plain.latest_finish).astype(np.float64)
+
+
+def cpru(problem: Problem, constraints: list[Constraint]) -> Floats:
+    """Critical path CP_j times extended resource utilisation RU'_j."""
+    windows, durations = problem.windows, problem.durations.tolist()
+    utilisation = np.zeros(problem.size)
+    for capacity, demands in constraints:
+        offered = np.cumsum([0, *capacity.values(problem.horizon)], dtype=np.float64)
+        available = offered[windows.latest_finish] - offered[windows.earliest_start]
+        work = np.zeros(problem.size)
+        work[list(demands)] = [demand.total(0, durations[i]) for i, demand in demands.items()]
+        utilisation += work / np.maximum(1, available) / len(constraints)
+    extended = _with_successors(problem.network.successors, utilisation)
+    return (problem.horizon - windows.latest_start) * extended
+
+
+@kernel
+def _with_successors(successors: Adjacency, utilisation: Floats) -> Floats:
+    size = len(utilisation)
+    extended, seen, stack = np.zeros(size), np.full(size, -1), np.empty(size, np.int64)
+    for j in range(size):
+        stack[0], height = j, 1
+        while height:
+            height -= 1
+            node = stack[height]
+            for i in successors.nodes[successors.first[node] : successors.first[node + 1]]:
+                if seen[i] != j:
+                    seen[i], stack[height], height = j, i, height + 1
+                    extended[j] += _OWN * utilisation[j] + _SUCCESSORS * utilisation[i]
+    return extended
+
+
+@kernel
+def _passes(
+    contest: _Contest, supply: Supply, rng: np.random.Generator, count: int, record: int, best: Ints
+) -> int:
+    """Figure 2. A pass ends as soon as it cannot beat the record, which is returned."""
+    size, (first, heads, lags), keys = len(best), contest.successors, contest.keys
+    starts, waiting = np.empty(size, np.int64), np.empty(size, np.int64)
+    eligible = np.empty(size + 1, np.int64)
+    for _ in range(count):
+        vacate(supply, record)
+        ready, makespan = 0, 0
+        for j in range(size):
+            starts[j], waiting[j] = contest.earliest[j], contest.predecessor_counts[j]
+            eligible[ready] = j
+            ready += waiting[j] == 0
+        while ready and makespan < record:
+            winner, least = 0, np.inf
+            for _ in range(max(2, int(contest.factor * ready + 0.5))):
+                place = int(rng.random() * ready)
+                j = eligible[place]
+                key = keys[j]
+                if contest.by_slack:
+                    starts[j] = earliest_fit(supply, j, starts[j], contest.latest[j])
+                    key -= starts[j]
+                winner, least = place if key < least else winner, min(least, key)
+            j, ready = eligible[winner], ready - 1
+            eligible[winner] = eligible[ready]
+            last = min(contest.latest[j], record - 1 - contest.to_end[j])
+            starts[j] = start = earliest_fit(supply, j, starts[j], last)
+            if start > last:
+                makespan = record
+                break
+            occupy(supply, j, start, 1)
+            makespan = max(makespan, start + contest.to_end[j])
+            for arc in range(first[j], first[j + 1]):
+                head = heads[arc]
+                starts[head] = max(starts[head], start + lags[arc])
+                waiting[head] -= 1
+                eligible[ready] = head
+                ready += waiting[head] == 0
+        if makespan < record:
+            record = makespan
+            for j in range(size):
+                best[j] = starts[j]
+    return record
