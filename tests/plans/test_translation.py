@@ -17,8 +17,10 @@ from levelwise.formats.plans.plan import (
     Rule,
     Task,
     Tool,
+    WorkCalendar,
 )
 from levelwise.formats.plans.translate import to_project
+from levelwise.model.activities import Mode
 from levelwise.model.check import Timetable, check
 from levelwise.model.errors import InputError
 from levelwise.model.schedule import Schedule
@@ -112,6 +114,22 @@ def test_hard_limits_hold_to_the_minute_at_a_coarse_step():
     assert project.origin.loads(project, schedule) == {"crew": (1, 0)}
     late = replace(project, deadline=3)
     assert "do NOT hold" in project.origin.dated(late, schedule).notes[0]
+
+
+def test_a_little_night_work_is_not_lost_at_a_coarse_step():
+    nights = WorkCalendar("Nights", (((1200, 1440),),) * 7)
+    tasks = [Task(id, duration=240, calendar=nights, assignments=CREW) for id in "ab"]
+    tasks.append(Task("days", duration=200_001, assignments=CREW))
+    project = to_project(Plan(MONDAY, tuple(tasks), resources=ONE))
+    assert Timetable(*placed(project)).loads["crew"].highest == 2
+
+
+def test_a_project_with_other_durations_does_not_get_the_file_s_dates():
+    project = to_project(two_jobs())
+    longer = replace(project.activities[0], modes=(Mode(3),))
+    changed = replace(project, activities=(longer, *project.activities[1:]))
+    with pytest.raises(InputError, match=r"other durations \(a\)"):
+        project.origin.dated(changed, Schedule.of([0, 0, 0]))
 
 
 def two_jobs(**second):

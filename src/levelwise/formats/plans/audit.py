@@ -92,11 +92,11 @@ def _differences(passes: Passes, early: Spans) -> Iterator[str]:
 
 def stored_agreement(plan: Plan) -> tuple[int, int, int, int]:
     """The number of unstarted tasks with stored dates, and of those among them whose early dates,
-    whose late dates and whose total float we reproduce. What the file omits counts as the same.
+    whose late dates and whose total float we reproduce. Files leave out a float of 0.
     """
     ours = early_and_late(as_the_tool_does(Passes(PlanNetwork(plan))))
     same = [
-        [stored in (None, computed) for stored, computed in zip(task.stored, ours[task.id])]
+        [(stored or 0) == computed for stored, computed in zip(task.stored, ours[task.id])]
         for task in plan.tasks
         if not task.started and task.stored.early_start
     ]

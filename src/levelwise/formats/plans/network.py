@@ -70,6 +70,10 @@ class PlanNetwork:
     def _pass_down_constraints(self) -> None:
         for id, members in self.members.items():
             summary = self.plan.task_by_id[id]
+            if summary.as_late_as_possible:
+                self.remarks.add(
+                    "'as late as possible' is not honoured on a summary", summary.label
+                )
             for rule, date in summary.constraints:
                 if rule in _PASSED_DOWN:
                     for member in members:

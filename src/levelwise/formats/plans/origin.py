@@ -17,6 +17,7 @@ from levelwise.formats.plans.plan import TaskKind
 from levelwise.formats.plans.remarks import listed
 from levelwise.formats.plans.revision import Revision, revise
 from levelwise.model.check import Timetable
+from levelwise.model.errors import InputError
 from levelwise.model.origin import Dated
 from levelwise.model.profile import Amount, as_profile
 from levelwise.model.project import Project
@@ -88,6 +89,7 @@ class PlanOrigin:
         return last[2:]
 
     def _compute(self, project: Project, schedule: Schedule) -> tuple[Spans, tuple[str, ...]]:
+        self._require_own_tasks(project)
         passes, moves = self._passes, self._moves(project, schedule)
         wished = {id: self._shifted(id, steps) for id, steps in moves.items()}
         spans = passes.forward(wished)
@@ -118,6 +120,17 @@ class PlanOrigin:
             notes.append(f"To the minute, these peaks differ from those by step: {listed(peaks)}")
         return spans, tuple(notes)
 
+    def _require_own_tasks(self, project: Project) -> None:
+        clocks = self._passes.network.clock
+        own = {id: self._grid.worked(clocks[id], *steps) for id, steps in self._steps.items()}
+        given = {activity.id: activity.duration for activity in project.activities}
+        if changed := sorted({id for id, _ in own.items() ^ given.items()}):
+            raise InputError(
+                f"activities were added, dropped or given other durations ({listed(changed)}), so "
+                "the file's dates no longer apply; change the file, or set the project's origin "
+                "to None"
+            )
+
     def _other_peaks(self, project: Project, schedule: Schedule, spans: Spans) -> list[str]:
         by_step = Timetable(project, schedule).loads
         exact = exact_loads(self._passes, spans, _scale(project))
@@ -135,7 +148,8 @@ class PlanOrigin:
         for link in project.links:
             since = spans[project.index[link.predecessor]][link.kind[0] == "F"]
             until = spans[project.index[link.successor]][link.kind[1] == "F"]
-            if until - since == link.lag:
+            arcs = self._passes.network.arcs_into.get(link.successor, ())
+            if until - since == link.lag and any(arc.tail == link.predecessor for arc in arcs):
                 pushed.add(link.successor)
             if link.max_lag is not None:
                 tied.add(link.successor)
@@ -144,7 +158,6 @@ class PlanOrigin:
             for activity, start in zip(project.activities, schedule.starts)
             for id in [activity.id]
             if id in self._current
-            and id in self._steps
             and not tasks[id].as_late_as_possible
             and (
                 tasks[id].assignments or id in tied or id not in pushed or start == activity.release
@@ -182,7 +195,7 @@ class PlanOrigin:
         ceilings = defaultdict(list)
         for activity in project.activities:
             for finish, step in ((False, activity.start_by), (True, activity.deadline)):
-                if step is not None and activity.id in self._current and activity.id in self._steps:
+                if step is not None and activity.id in self._current:
                     steps = step - self._steps[activity.id][finish]
                     time = self._grid.shifted(self._current[activity.id][finish], steps, finish)
                     ceilings[activity.id].append((finish, time))

@@ -12,7 +12,7 @@ from levelwise.formats.plans.clock import Clock, minute
 from levelwise.formats.plans.grid import Grid
 from levelwise.formats.plans.passes import Passes, Spans, last_finish
 from levelwise.formats.plans.plan import DAY, ROUND_THE_CLOCK, Plan, WorkCalendar
-from levelwise.formats.plans.shifts import either
+from levelwise.formats.plans.shifts import either, together
 from levelwise.model.errors import InputError
 from levelwise.model.timeline import parse_length
 
@@ -42,6 +42,13 @@ def parse_step(text: str, plan: Plan) -> int:
 def choose_grid(passes: Passes, spans: Spans, step: int | None = None) -> Grid:
     """`spans` are those of the unfinished tasks; `step` is the user's choice, in minutes."""
     return _Choice(passes, spans).grid(step)
+
+
+def _mostly_within(calendar: WorkCalendar, main: WorkCalendar) -> bool:
+    """Whether its work would show on an axis of `main`, as a night shift's would not."""
+    common = together([calendar, main])
+    shorter = min(calendar.weekly_minutes, main.weekly_minutes)
+    return common is not None and 2 * common.weekly_minutes >= shorter
 
 
 class _Choice:
@@ -100,7 +107,8 @@ class _Choice:
         """The calendar in which nearly all the resources' work is done, else all of theirs."""
         work = self.work or Counter(clock for clock, _ in self.lengths)
         for clock, minutes in work.most_common(1):
-            if minutes >= MAIN_CALENDAR_SHARE * work.total():
+            covers = all(_mostly_within(other.calendar, clock.calendar) for other in work)
+            if covers and minutes >= MAIN_CALENDAR_SHARE * work.total():
                 return [clock]
         return list(work)
 

@@ -95,6 +95,8 @@ def _contour(fields: Fields, flat: Assignment, clock: Clock, begins: int) -> lis
         length = clock.between(begins, minute(until)) - delay
         if length > 0:
             units = round(work / length, 2) or work / length
+            if abs(work - flat.units * length) <= flat.units:  # its dates were rounded to minutes
+                units = flat.units
             last = pieces[-1] if pieces else None
             if last and last.units == units and last.delay + (last.length or 0) == delay:
                 delay, length = last.delay, length + (pieces.pop().length or 0)
