@@ -22,7 +22,7 @@ from levelwise.solving.dates import start_step
 from levelwise.solving.result import Result
 from levelwise.solving.settings import Settings, apply, named
 from levelwise.solving.solve import solve
-from levelwise.solving.summary import number
+from levelwise.solving.summary import finish_line, number
 
 # Distance first. Then old activities keep their modes, and new ones come early.
 _OBJECTIVE = "movement,mode-cost,tardiness"
@@ -37,11 +37,10 @@ def replanned(
         return Outcome.without_schedule(result)
     rows = _changes(result, old)
     moved = sum(row["change"] in ("later", "earlier") for row in rows)
-    finish = result.finish_date
     headline = (
         f"Activities that move: {moved}. Their weighted distance from the old plan is "
         f"{number(result.objective)} steps, {proof(result)}.",
-        f"Finish: {number(result.makespan) if finish is None else f'{finish:%a %d %b %Y %H:%M}'}",
+        finish_line(result),
     )
     return Outcome(result.status, headline, result, tables={"changes": rows})
 

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from copy import copy
 from math import inf
 
-from levelwise.model.compiling import compile_clock
+from levelwise.model.compiling import compile_clock, loading_clock
 
 
 def available_cores() -> int:
@@ -19,15 +19,19 @@ def available_cores() -> int:
 
 
 class Clock:
-    """Seconds since it was made, less compiling and less what has been refunded."""
+    """Seconds since it was made, without compiling, and with no more of loading than is allowed."""
 
-    def __init__(self) -> None:
-        self._began = time.monotonic() - compile_clock.seconds()
-        self.refund = 0.0
-        self.loading = 0.0
+    def __init__(self, most_loading: float) -> None:
+        self._most_loading = most_loading
+        self._began = self._readings()
 
     def elapsed(self) -> float:
-        return time.monotonic() - compile_clock.seconds() - self._began - self.refund
+        passed, busy, compiling = (now - then for now, then in zip(self._readings(), self._began))
+        return max(0.0, passed - busy + min(busy - compiling, self._most_loading))
+
+    @staticmethod
+    def _readings() -> tuple[float, float, float]:
+        return time.monotonic(), loading_clock.seconds(), compile_clock.seconds()
 
 
 class Budget:
@@ -47,8 +51,8 @@ class Budget:
         self.iterations = iterations
         self.seed = seed
         self.workers = workers or available_cores()
-        self.clock = Clock()
-        self._ends = self._limit = seconds
+        self.clock = Clock(most_loading=seconds / 2)
+        self._timer, self._ends = self.clock, seconds
         self._parent: Budget | None = None
         self._cancelled = False
 
@@ -60,7 +64,8 @@ class Budget:
     @property
     def remaining(self) -> float:
         """Seconds left; infinite without a time limit."""
-        return 0.0 if self.cancelled else max(0.0, self._ends - self.elapsed)
+        own = 0.0 if self._cancelled else max(0.0, self._ends - self._timer.elapsed())
+        return own if self._parent is None else min(own, self._parent.remaining)
 
     @property
     def expired(self) -> bool:
@@ -85,8 +90,10 @@ class Budget:
     ) -> Budget:
         """At most `seconds`, and at most `share` of what remains. The rest is inherited."""
         part = copy(self)
-        part._parent = self
-        part._ends = min(self._ends, self.elapsed + min(seconds, share * self.remaining))
+        part._parent, part._cancelled = self, False
+        part._ends = min(seconds, share * self.remaining)
+        # Loading is charged to the whole run, not to the stage that happens to need it first.
+        part._timer = Clock(most_loading=0)
         part.workers = workers or self.workers
         part.iterations = self.iterations if iterations is None else iterations
         part.seed = self.seed if seed is None else seed
@@ -95,9 +102,8 @@ class Budget:
     @contextmanager
     def loading(self) -> Iterator[None]:
         """For importing a library. That counts, but never takes more than half the time limit."""
-        clock, began = self.clock, self.elapsed
+        loading_clock.begin()
         try:
             yield
         finally:
-            clock.loading += max(0.0, self.elapsed - began)
-            clock.refund = max(clock.refund, clock.loading - self._limit / 2)
+            loading_clock.end()

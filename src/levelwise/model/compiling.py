@@ -1,4 +1,4 @@
-"""Numba kernels: one decorator, and a clock for the one-time compile."""
+"""Numba kernels: one decorator, and clocks for the time that compiling and loading take."""
 
 from __future__ import annotations
 
@@ -13,8 +13,8 @@ from typing import Any, TypeVar, cast
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-class CompileClock:
-    """Seconds that this process has spent compiling, which no time limit counts."""
+class Stopwatch:
+    """Seconds during which any thread has been between `begin` and `end`."""
 
     def __init__(self) -> None:
         self.announce: Callable[[], None] | None = None
@@ -43,7 +43,9 @@ class CompileClock:
                 self._spent += time.monotonic() - self._began
 
 
-compile_clock = CompileClock()
+compile_clock = Stopwatch()
+# Importing libraries, and fetching kernels from the cache or compiling them.
+loading_clock = Stopwatch()
 
 
 def kernel(function: Function) -> Function:
@@ -88,11 +90,15 @@ def _numba() -> Any:
     from numba.core import event
 
     class Listener(event.Listener):
+        def __init__(self, clock: Stopwatch) -> None:
+            self.clock = clock
+
         def on_start(self, event: object) -> None:
-            compile_clock.begin()
+            self.clock.begin()
 
         def on_end(self, event: object) -> None:
-            compile_clock.end()
+            self.clock.end()
 
-    event.register("numba:compile", Listener())
+    event.register("numba:compile", Listener(compile_clock))
+    event.register("numba:compiler_lock", Listener(loading_clock))
     return numba

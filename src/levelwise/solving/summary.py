@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import time, timedelta
 from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple, Protocol, runtime_checkable
 
@@ -57,7 +58,7 @@ def resource_loads(project: Project, schedule: Schedule) -> tuple[ResourceLoad, 
 
 
 def _figures(project: Project, schedule: Schedule | None) -> list[tuple[float, float]]:
-    """Peak and overload of each resource as the user reads them; for no schedule, the baseline's."""
+    """Peak and overload of each resource as the user reads them; by default, the baseline's."""
     origin, hours = project.origin, 1.0
     if isinstance(origin, _DatedFile) and project.timeline is not None:
         if not project.periods:
@@ -131,7 +132,7 @@ def summary_text(result: Result) -> str:
         f"Status: {result.status} {run}",
         f"Objective: {first} = {number(result.objective)} ({proof})"
         + "".join(f", then {g} = {number(g.shown(g.score(result.values)))}" for g in later),
-        _finish(result),
+        finish_line(result),
     ]
     if result.added_links:
         links = [f"{link.predecessor} -> {link.successor}" for link in result.added_links]
@@ -140,9 +141,12 @@ def summary_text(result: Result) -> str:
     return "\n".join([*lines, *_load_table(result)])
 
 
-def _finish(result: Result) -> str:
-    if result.finish_date is not None:
-        return f"Finish: {result.finish_date:%a %d %b %Y %H:%M}"
+def finish_line(result: Result) -> str:
+    finish = result.finish_date
+    if finish is not None and finish.time() == time():
+        return f"Finish: the end of {finish - timedelta(days=1):%a %d %b %Y}"
+    if finish is not None:
+        return f"Finish: {finish:%a %d %b %Y %H:%M}"
     deadline = result.project.deadline
     return f"Finish: {number(result.makespan)}" + (f" (deadline {deadline:,})" if deadline else "")
 
