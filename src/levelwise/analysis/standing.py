@@ -1,0 +1,170 @@
+"""A feasible schedule whose activities can be tried elsewhere, one at a time."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from itertools import chain, pairwise
+from typing import NamedTuple
+
+from levelwise.analysis.arcs import Arc, arcs_of
+from levelwise.analysis.placement import Placement
+from levelwise.model.check import Timetable, Violation, stocks
+from levelwise.model.links import Link
+from levelwise.model.profile import Profile, as_profile
+from levelwise.model.project import Project
+from levelwise.model.schedule import Schedule
+
+
+class Tie(NamedTuple):
+    """A link, or the order that the schedule has chosen in a group or on a unit of `resource`."""
+
+    arc: Arc
+    kind: str
+    resource: str | None = None
+
+
+class Use(NamedTuple):
+    resource: str
+    since: int
+    until: int
+    units: int
+
+
+class Room:
+    """What a load leaves of a limit. Its size follows the changes, not the horizon."""
+
+    def __init__(self, limit: Profile, load: Profile) -> None:
+        self._times = sorted({time for time, _ in (*limit.points, *load.points)})
+        self._left = [limit.at(time) - load.at(time) for time in self._times]
+
+    def add(self, since: int, until: int, units: int) -> None:
+        first, last = self._cut(since), self._cut(until)
+        self._left[first:last] = [left + units for left in self._left[first:last]]
+
+    def short_of(self, units: int, since: int, until: int) -> Iterator[tuple[int, int]]:
+        """The stretches of `since..until` with fewer than `units` left."""
+        times = self._times
+        first, last = bisect_right(times, since) - 1, bisect_right(times, until - 1)
+        if since < until and min(self._left[first:last]) < units:
+            for k in range(first, last):
+                if self._left[k] < units:
+                    yield max(since, times[k]), times[k + 1] if k + 1 < last else until
+
+    def _cut(self, time: int) -> int:
+        k = bisect_right(self._times, time)
+        if self._times[k - 1] == time:
+            return k - 1
+        self._times.insert(k, time)
+        self._left.insert(k, self._left[k - 1])
+        return k
+
+
+class Standing:
+    """`rooms` has what is left of each of `limits`, and follows every `move`."""
+
+    def __init__(self, project: Project, schedule: Schedule, limits: Mapping[str, Profile]) -> None:
+        self.project = project
+        self.modes = schedule.modes
+        self.starts = list(schedule.starts)
+        self.table = Timetable(project, schedule)
+        self.table.starts = self.starts  # type: ignore[assignment]
+        self.placement = Placement(project, self.table.makespan)
+        self.rooms = {id: Room(limit, self.table.loads[id]) for id, limit in limits.items()}
+        self.ties_into: list[list[Tie]] = [[] for _ in self.starts]
+        self.ties_from: list[list[Tie]] = [[] for _ in self.starts]
+        for tie in chain((Tie(arc, "link") for arc in arcs_of(project)), self._orders(schedule)):
+            self.ties_into[tie.arc.head].append(tie)
+            self.ties_from[tie.arc.tail].append(tie)
+
+    def uses(self, i: int, start: int) -> Iterator[Use]:
+        """What the activity would use if it began at `start`."""
+        demands, done = self.table.modes[i].demands, 0
+        runs = self.table.runs[i] if start == self.starts[i] else self.table.runs_from(i, start)
+        for since, until in runs if demands else ():
+            for resource, demand in demands.items():
+                for first, last, units in as_profile(demand).pieces(done, done + until - since):
+                    if units:
+                        yield Use(resource, since + first - done, since + last - done, units)
+            done += until - since
+
+    def lift(self, i: int, sign: int = 1) -> None:
+        """Give the activity's units back to the rooms; with `sign` -1, take them again."""
+        for resource, since, until, units in self.uses(i, self.starts[i]) if self.rooms else ():
+            if resource in self.rooms:
+                self.rooms[resource].add(since, until, sign * units)
+
+    def move(self, i: int, start: int) -> None:
+        if start != self.starts[i]:
+            self.lift(i)
+            self.starts[i] = start
+            self.table.runs[i] = self.table.runs_from(i, start)
+            self.table.finishes[i] = self.table.runs[i][-1][1]
+            self.lift(i, -1)
+
+    def shortage(self, i: int, start: int) -> tuple[str, int] | None:
+        """A resource and a step at which the activity, begun at `start`, would add overload."""
+        own: dict[str, list[Use]] = defaultdict(list)
+        for use in self.uses(i, self.starts[i]):
+            own[use.resource].append(use)
+        for resource, since, until, units in self.uses(i, start):
+            if resource in self.rooms:
+                for first, last, has in _overlaid(own[resource], since, until):
+                    if units > has:
+                        for step, _ in self.rooms[resource].short_of(units - has, first, last):
+                            return resource, step
+        return None
+
+    def earliest_head(self, arc: Arc, tail_start: int) -> int:
+        modes = self.modes[arc.tail], self.modes[arc.head]
+        return self.placement.earliest_head(arc, *modes, tail_start)
+
+    def changes_stock(self, i: int) -> bool:
+        mode = self.table.modes[i]
+        pays = self.project.cash is not None and (mode.cash_at_start or mode.cash_at_finish)
+        return bool(mode.at_start or mode.at_finish or mode.flows or pays)
+
+    def stock_fault(self) -> Violation | None:
+        """This takes as long as the project is large."""
+        return next(chain(stocks.inventories(self.table), stocks.cash(self.table)), None)
+
+    def _orders(self, schedule: Schedule) -> Iterator[Tie]:
+        project, table = self.project, self.table
+
+        def arc(i: int, j: int, from_finish: bool, to_finish: bool, lag: int) -> Arc:
+            link = Link(project.activities[i].id, project.activities[j].id)
+            return Arc(i, j, from_finish, to_finish, lag, link, False)
+
+        for group in project.groups:
+            members = [project.index[id] for id in group.activities]
+            apart = group.kind == "overlap"
+            if apart:
+                members = [i for i in members if table.modes[i].duration]
+            times = table.finishes if group.kind == "finish" else self.starts
+            ends = group.kind != "start", group.kind == "finish"
+            for i, j in pairwise(sorted(members, key=times.__getitem__)):
+                yield Tie(arc(i, j, *ends, 0 if apart else 1), "group")
+        for resource in project.resources:
+            served = defaultdict(list)
+            for id, units in schedule.units.get(resource.id, {}).items():
+                for unit in units:
+                    served[unit].append(project.index[id])
+            turns = (sorted(users, key=self.starts.__getitem__) for users in served.values())
+            for i, j in sorted({pair for turn in turns for pair in pairwise(turn)}):
+                before, after = (project.activities[k].family(self.modes[k]) for k in (i, j))
+                steps = resource.changeovers.get((before, after), 0)
+                kind = "changeover" if steps else "resource"
+                yield Tie(arc(i, j, True, False, steps), kind, resource.id)
+
+
+def _overlaid(own: list[Use], since: int, until: int) -> Iterator[tuple[int, int, int]]:
+    """`since..until` in pieces, each with the units that the ascending `own` have there."""
+    for k in range(bisect_right(own, since, key=lambda use: use.until), len(own)):
+        use = own[k]
+        if use.since >= until:
+            break
+        yield since, use.since, 0
+        yield max(since, use.since), min(until, use.until), use.units
+        since = use.until
+    yield since, until, 0

@@ -1,0 +1,97 @@
+"""Places on the report's time axis, and lengths of time in the planner's unit."""
+
+from __future__ import annotations
+
+from datetime import date, datetime, time, timedelta
+from itertools import count
+
+from levelwise.formats.plans.clock import Clocks, minute
+from levelwise.formats.plans.origin import PlanOrigin
+from levelwise.formats.plans.plan import DAY
+from levelwise.model.project import Project
+from levelwise.solving.summary import number
+
+_EPOCH = datetime(1970, 1, 1)
+_WEEK = timedelta(weeks=1)
+_SHORTEST_DAY = 6 * 60
+
+Span = tuple[float, float]
+
+
+def place(moment: datetime) -> int:
+    return (moment - _EPOCH) // timedelta(minutes=1)
+
+
+def moment_at(x: float) -> datetime:
+    return _EPOCH + timedelta(minutes=x)
+
+
+def date_text(moment: date, is_finish: bool = False) -> str:
+    """A finish at midnight belongs to the day that it ends."""
+    if isinstance(moment, datetime) and moment.time() != time():
+        return f"{moment:%a} {moment.day} {moment:%b %Y %H:%M}"
+    day = moment - timedelta(days=is_finish)
+    return f"{day:%a} {day.day} {day:%b %Y}"
+
+
+def counted(amount: float, word: str) -> str:
+    return f"{number(amount)} {word}{'' if amount == 1 else 's'}"
+
+
+class TimeAxis:
+    """A place is a step, or in a dated project the minutes since 1970. Lengths are in `unit`."""
+
+    def __init__(self, project: Project) -> None:
+        self.timeline = project.timeline
+        self.plan = project.origin.plan if isinstance(project.origin, PlanOrigin) else None
+        self._clocks = Clocks()
+        self.unit, self.per_step = "step", 1.0
+        if self.timeline is not None:
+            minutes = self.timeline.step_minutes
+            if self.plan is not None:
+                self.unit, self.per_step = "day", minutes / self.plan.minutes_per_day
+            elif minutes < _SHORTEST_DAY:
+                self.unit, self.per_step = "hour", minutes / 60
+            else:
+                self.unit, self.per_step = "day", max(1, minutes / DAY)
+
+    def start(self, step: float) -> float:
+        return step if self.timeline is None else place(self.timeline.start_date(step))
+
+    def finish(self, step: float) -> float:
+        return step if self.timeline is None else place(self.timeline.finish_date(step))
+
+    def span(self, start: float, finish: float) -> Span:
+        return self.start(start) if finish > start else self.finish(finish), self.finish(finish)
+
+    def text(self, x: float, is_finish: bool = False) -> str:
+        return f"step {number(x)}" if self.timeline is None else date_text(moment_at(x), is_finish)
+
+    def length(self, steps: float) -> float:
+        return round(steps * self.per_step, 2)
+
+    def length_text(self, steps: float) -> str:
+        return counted(self.length(steps), self.unit)
+
+    def working_days(self, since: float, until: float, task: str | None = None) -> float:
+        """Between two places of a planner's file, in the task's calendar or else the plan's."""
+        assert self.plan is not None
+        own = None if task is None else self.plan.task_by_id[task].calendar
+        clock = self._clocks[own or self.plan.calendar]
+        minutes = clock.between(minute(moment_at(since)), minute(moment_at(until)))
+        return round(minutes / self.plan.minutes_per_day, 2)
+
+    def anchors(self, end: float) -> list[tuple[float, float]]:
+        """`(step, place)` of each run of working time up to step `end`."""
+        timeline = self.timeline
+        if timeline is None:
+            return [(0, 0)]
+        anchors = list(timeline.anchors)
+        if timeline.weekly:
+            week = [anchor for anchor in anchors if anchor[1] >= anchors[-1][1] - _WEEK]
+            steps = week[-1][0] - week[0][0]
+            for n in count(1):
+                if anchors[-1][0] > end:
+                    break
+                anchors += [(step + n * steps, begins + n * _WEEK) for step, begins in week[1:]]
+        return [(step, place(begins)) for step, begins in anchors]

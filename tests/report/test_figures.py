@@ -1,0 +1,78 @@
+"""What a result shows without a browser."""
+
+from dataclasses import replace
+from datetime import datetime, timedelta
+
+import pytest
+
+from levelwise.model.timeline import Timeline
+from levelwise.model.units import with_units
+from levelwise.report.page import report_page
+from levelwise.report.tasks import task_rows
+from levelwise.report.time_axis import TimeAxis, place
+from levelwise.report.verdict import cards
+from levelwise.report.view import View
+from levelwise.solving.solve import solve
+from tests.report.results import leveled_site, result_of, site
+from tests.support.enumeration import feasible_schedules
+from tests.support.random_projects import mixed_project
+
+
+def test_the_frame():
+    erect = leveled_site().to_frame().loc["e"]
+    assert (erect.start, erect.moved, erect.true_float) == (3, 3, 3)
+    assert erect.start_date == datetime(2027, 3, 4) and "Hoist" in erect.held_by
+    assert result_of(site(), None).to_frame().empty
+
+
+def test_the_figure():
+    traces = leveled_site(hoist="<b>").plot().data
+    tasks = next(trace for trace in traces if trace.name == "Task")
+    assert tasks.base == (datetime(2027, 3, 1), datetime(2027, 3, 4))
+    assert [timedelta(milliseconds=length).days for length in tasks.x] == [3, 2]
+    assert tasks.hovertext[0].startswith("&lt;b&gt;")
+    peaks = [max(trace.y) for trace in traces if trace.name in ("Load", "Before")]
+    assert peaks == [1, 2, 5, 6]
+
+
+def test_the_summary_is_escaped():
+    html = leveled_site(crane="<b>")._repr_html_()
+    assert "optimal" in html and "&lt;b&gt;" in html and "<b>" not in html
+
+
+@pytest.mark.parametrize(
+    ("bound", "figure", "text"),
+    [
+        (None, "Not known", "the method gives no bound."),
+        (0, "Not known", "0 resource-days is not ruled out."),
+        (3, "Within 25% of the best", "no schedule can beat 3 resource-days."),
+    ],
+)
+def test_the_verdict_claims_no_more_than_is_proved(bound, figure, text):
+    view = View(result_of(site(), [0, 0, 0, 8], "overload", bound=bound))
+    _, overload, _, proof = cards(view, task_rows(view))
+    assert overload.figure == "Unchanged"
+    assert proof[1:] == (figure, f"The overload is 4 resource-days; {text}")
+
+
+def test_a_weekly_timeline_is_unrolled():
+    monday = datetime(2027, 3, 1)
+    timeline = Timeline(1440, ((0, monday), (5, monday + timedelta(7))), weekly=True)
+    anchors = TimeAxis(replace(site(), timeline=timeline)).anchors(16)
+    assert anchors == [(5 * n, place(monday + timedelta(7 * n))) for n in range(5)]
+
+
+def test_every_kind_of_project_and_outcome_gets_a_page():
+    outcomes = set()
+    for seed in range(40):
+        project = mixed_project(seed, size=3, slack=0)
+        schedule, _ = next(feasible_schedules(project), (None, None))
+        if schedule is None:
+            result = solve(project, method="cpsat", time_limit=600, workers=1)
+        else:
+            result = result_of(project, with_units(project, schedule), "squared", leveling=False)
+        page = report_page(replace(result, history=()), (), ())
+        assert ("No schedule exists" in page) == (schedule is None)
+        assert schedule is None or all(f'"id":"a{n}"' in page for n in range(3))
+        outcomes.add(result.status)
+    assert outcomes == {"feasible", "infeasible"}

@@ -1,0 +1,185 @@
+"""The report in a browser."""
+
+from dataclasses import replace
+
+import plotly.graph_objects as go
+import pytest
+
+import levelwise
+from levelwise import ProjectBuilder
+from levelwise.analysis.baseline import baseline_schedule
+from levelwise.model.schedule import Schedule, Staffing
+from levelwise.report import Chart, Table
+from levelwise.solving.watch import Progress
+from levelwise.studies.exhibits import plain
+from tests.report.results import leveled_site, result_of, site
+
+
+def cells(page, table):
+    return page.eval_on_selector_all(
+        f"{table} tbody tr", "rows => rows.map(row => [...row.cells].map(cell => cell.textContent))"
+    )
+
+
+def names(page):
+    return [text.lstrip("\u200e") for text in page.locator("#gantt .name").all_text_contents()]
+
+
+def bar(page, id):
+    return page.locator(f'#gantt [data-id="{id}"] .bar').bounding_box()
+
+
+def point_at(page, track, task, share):
+    """At the load below a part of a task's bar. Returns the lines of the tip."""
+    page.locator("#tracks").scroll_into_view_if_needed()
+    above, frame = bar(page, task), page.locator("#tracks").bounding_box()
+    page.mouse.move(above["x"] + share * above["width"], frame["y"] + 68 * track + 40)
+    return page.locator("#tip div").all_text_contents()
+
+
+def test_the_verdict_and_the_tables(opened):
+    page = opened(leveled_site())
+    figures = page.locator(".card strong").all_text_contents()
+    assert figures == ["Wed 10 Mar 2027", "All removed", "1 of 4", "The best possible"]
+    assert cells(page, "#peaks") == [
+        ["Crane", "2", "1", "1", "2", "0"],
+        ["Crew", "6", "5", "5", "2", "0"],
+    ]
+    dates = ["Mon 1 Mar 2027", "Thu 4 Mar 2027", "Fri 5 Mar 2027"]
+    held = "Resource: Crane, in use by Hoist (h)"
+    assert cells(page, "#moves") == [["e", "Erect", *dates, "+3", "3", held]]
+    assert [row[0] for row in cells(page, "#chain")] == ["Dig (d)", "Open (o)"]
+    page.check("#unmoved")
+    for order in (["Dig", "Erect", "Hoist", "Open"], ["Open", "Hoist", "Erect", "Dig"]):
+        page.click("#moves th:has-text('Task') button")
+        assert [row[1] for row in cells(page, "#moves")] == order
+
+
+def test_the_chart_and_its_controls(opened):
+    page = opened(leveled_site())
+    assert names(page) == ["Steel", "Hoist", "Erect", "Ground", "Dig", "Open"]
+    hoist, erect = bar(page, "h"), bar(page, "e")
+    assert erect["x"] == pytest.approx(hoist["x"] + hoist["width"], abs=1)
+    assert bar(page, "d")["width"] == pytest.approx(hoist["width"] * 10 / 3, abs=3)
+    for selector, count in {".ghost": 1, ".slack": 2, ".critical": 2, ".milestone": 1}.items():
+        assert page.locator(f"#gantt {selector}").count() == count
+    weekend = page.locator("#gantt .idle").bounding_box()
+    assert weekend["x"] == pytest.approx(erect["x"] + erect["width"], abs=1)
+
+    assert point_at(page, 1, "h", 0.1) == [
+        *("Crew: 5 (limit 5)", "Mon 1 Mar 2027", "3 × Dig (d)", "2 × Hoist (h)"),
+        *("Before: 6", "3 × Dig (d)", "2 × Hoist (h)", "1 × Erect (e)"),
+    ]
+    assert point_at(page, 1, "e", 0.2)[2:4] == ["1 × Erect (e)", "1 × Dig (d)"]
+    page.mouse.down()
+    page.mouse.up()
+    assert names(page) == ["Steel", "Erect", "Ground", "Dig"]
+
+    page.fill("#search", "ERE")
+    assert names(page) == ["Steel", "Erect"]
+    page.fill("#search", "")
+    page.select_option("#resource", label="Crane")
+    assert names(page) == ["Steel", "Hoist", "Erect"]
+    assert page.locator("#tracks [data-track]").count() == 1
+    page.select_option("#resource", "")
+    page.click("#zoom-in")
+    assert bar(page, "e")["width"] == pytest.approx(2 * erect["width"], abs=1)
+    page.click("#zoom-fit")
+    assert bar(page, "e")["width"] == pytest.approx(erect["width"], abs=1)
+    page.click("#fold")
+    assert names(page) == ["Steel", "Ground", "Open"]
+
+
+def test_users_text_stays_text_and_figures_are_drawn(opened):
+    text = "</script><b>R&D</b> <!-- %{x}"
+    history = (Progress(0, 4, 0, 1), Progress(1, 0, 0, 0))
+    result = replace(leveled_site(hoist=text, crane=text, heading=text, name=text), history=history)
+    figure = go.Figure(go.Scatter(x=[1], y=[1], name=plain(text)), {"showlegend": True})
+    page = opened(
+        replace(result, warnings=(text,)),
+        tables=[Table(text, [text], [[text]], text)],
+        figures=[Chart(text, figure)],
+    )
+    assert page.title() == page.text_content("h1") == page.text_content("#notes li") == text
+    assert names(page)[:2] == [text, text] and cells(page, "#peaks")[0][0] == text
+    assert point_at(page, 0, "h", 0.5)[2] == f"1 × {text} (h)"
+    page.wait_for_selector("#progress .legendtext")
+    assert page.locator(".legendtext").all_text_contents() == [text, "Best schedule", "Bound"]
+    assert page.locator("b").count() == 0
+
+
+def test_five_thousand_tasks_are_drawn_only_where_seen_but_all_printed(opened):
+    plan = ProjectBuilder()
+    crew = plan.resource("crew", 60)
+    for n in range(5000):
+        after = [f"t{n - 1}"] if n % 100 else []
+        plan.activity(f"t{n}", 1 + n % 7, {crew: 1}, after=after, outline=(f"Line {n // 100}",))
+    project = plan.build()
+    page = opened(result_of(project, baseline_schedule(project)))
+    assert len(names(page)) < 60 and page.evaluate("document.querySelectorAll('*').length") < 3000
+    page.eval_on_selector("#gantt", "pane => pane.scrollTop = pane.scrollHeight")
+    page.wait_for_selector('#gantt [data-id="t4999"]')
+    page.fill("#search", "t321")
+    assert len(names(page)) == 2 + 11
+    page.fill("#search", "line 49")
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    printed = page.locator("#printed .name").all_text_contents()
+    assert {f"\u200et{n}" for n in range(4900, 5000)} <= set(printed)
+
+
+def test_without_a_schedule_the_plan_is_shown_as_it_stands(opened):
+    class Conflict:
+        def __str__(self):
+            return "Hoist and Erect both need Crane"
+
+        def to_dict(self):
+            return {"members": [{"activities": ["h", "e"]}]}
+
+    unknown = result_of(replace(site(), deadline=4), None, leveling=False)
+    page = opened(unknown)
+    assert "none was ruled out" in page.text_content("#verdict") and len(names(page)) == 6
+    page = opened(replace(unknown, status="infeasible", reason="no room", conflict=Conflict()))
+    assert page.text_content("#conflict") == "Hoist and Erect both need Crane"
+    assert point_at(page, 0, "e", 0.2)[0] == "Crane: 2 (limit 1, 1 above it)"
+    page.select_option("#show", "marked")
+    assert names(page) == ["Steel", "Hoist", "Erect"]
+
+
+def test_stocks_cash_and_breaks(opened):
+    plan = ProjectBuilder(cash=10)
+    week = plan.calendar("week", (1, 1, 0))
+    crew, tank = plan.resource("crew"), plan.inventory("tank", 1, capacity=9)
+    plan.activity("fill", 4, {crew: 2}, flows={tank: 8}, cash_at_start=-4, calendar=week)
+    page = opened(result_of(plan.build(), [0], leveling=False))
+    assert point_at(page, 0, "fill", 0.5) == ["crew: 0", "Step 2 to 3"]
+    assert point_at(page, 0, "fill", 0.7) == ["crew: 2", "Step 3 to 4", "2 × fill"]
+    assert point_at(page, 1, "fill", 0.5)[0] == "tank: 5"
+    assert point_at(page, 2, "fill", 0.5)[0] == "Cash: 6"
+
+
+def test_variable_intensity_work_is_stacked_and_its_extra_priced(opened):
+    plan = ProjectBuilder(deadline=10, periods=(5,))
+    welders = plan.resource("Welders", 4, cost=3)
+    plan.activity("hull", work={welders: (30, 1, 6)})
+    plan.activity("mast", work={welders: (10, 1, 2)})
+    work = {"hull": {welders: {0: 20, 1: 10}}, "mast": {welders: {0: 10}}}
+    page = opened(result_of(plan.build(), Schedule.staffed(Staffing((0, 0), (10, 5), work))))
+    assert page.locator(".card strong").all_text_contents()[1] == "30"
+    assert ["Welders", "1, from step 0", "30", "20", "10", "30"] in cells(page, ".listing")
+    tip = ["Welders: 6 (limit 4, 2 above it)", "Step 0 to 5", "4 × hull", "2 × mast"]
+    assert point_at(page, 0, "mast", 0.5) == tip
+    assert [d.count("z") for d in page.eval_on_selector_all(".layer", LAYERS)] == [2, 1]
+
+
+LAYERS = "layers => layers.map(layer => layer.getAttribute('d'))"
+
+
+def test_a_real_plan_keeps_its_rows_and_dates(opened, data):
+    project = levelwise.read(data / "plans/mspdi/software_development_progress.xml")
+    result = result_of(project, baseline_schedule(project))
+    page = opened(result)
+    tasks = project.origin.plan.tasks
+    assert page.evaluate("rows.map(row => row.id)") == [task.id for task in tasks]
+    assert page.evaluate("rows.filter(row => row.moved).length") == 0
+    assert page.locator("#gantt .done").count() > 0
+    assert page.text_content(".card strong").endswith(f"{result.finish_date:%b %Y %H:%M}")
