@@ -1,13 +1,128 @@
-"""The portfolio for the makespan."""
+"""The portfolio for the makespan: search, bounds, and exact methods where a proof is in reach."""
 
 from __future__ import annotations
 
-from levelwise.analysis.problem import Problem
+from dataclasses import replace
+from functools import partial
+from importlib import import_module
+
+from levelwise.analysis.bounds import quick_bound
+from levelwise.analysis.problem import OPEN_ENDED, Problem
 from levelwise.methods.budget import Budget
 from levelwise.methods.incumbent import Incumbent
-from levelwise.solving.portfolio.stages import attempt, side_by_side
+from levelwise.methods.workers import Job, run_together
+from levelwise.model.features import Feature
+from levelwise.solving.portfolio.stages import attempt, covers, guarded
+
+_SEARCH = "search:genetic"
+# Up to these sizes CP-SAT goes first, is likely to end with a proof, and is worth a try at all.
+_TINY, _SMALL, _LARGE = 25, 65, 1200
+_NARROW_GAP = 0.04
+_FIRST_LOOK_SECONDS, _LEAST_SECONDS_TO_PROVE = 0.15, 1.0
+_PROBE_SHARE = 0.12
+# Of the time, for the makespan: before another goal, and before a tie-break.
+_SHARE, _SHARE_BEFORE_TIE_BREAK = 0.6, 0.8
+# With any of these, the search may find no schedule although there is one.
+_TRAPS = frozenset({Feature.MAXIMUM_LAGS, Feature.DEADLINES, Feature.INVENTORIES})
 
 
 def run(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
-    attempt("search", problem, budget.part(share=0.1), incumbent)
-    side_by_side("search", "cpsat", problem, budget, incumbent)
+    if not covers(_SEARCH, problem):
+        return
+    later = len(problem.goals) - 1
+    share = 1 if not later else _SHARE if later > problem.tie_breaks else _SHARE_BEFORE_TIE_BREAK
+    _shorten(problem, budget.part(share=share), incumbent)
+    if later:
+        guarded("the search for later goals", _later_goals, problem, budget, incumbent)
+
+
+def _is_open(incumbent: Incumbent) -> bool:
+    return incumbent.open_rank == 0 and not incumbent.done
+
+
+def _search(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
+    if _is_open(incumbent):
+        attempt(_SEARCH, problem, budget, incumbent)
+
+
+def _prove(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
+    """CP-SAT on the first goal alone. If the model is too large, its workers search."""
+    if _is_open(incumbent):
+        alone = problem if len(problem.goals) == 1 else Problem(problem.project, problem.goals[:1])
+        attempt("cpsat", alone, budget, incumbent)
+    if budget.iterations is None:
+        _search(problem, budget.part(seed=(budget.seed + 1) % 2**31), incumbent)
+
+
+def _shorten(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
+    size, timed = problem.size, budget.iterations is None
+    # CP-SAT ends these before Numba has loaded, or knows them far better than the search does.
+    if size <= _TINY:
+        _prove(problem, budget.part(0.5, share=0.1), incumbent)
+    elif size <= _LARGE and {Feature.INVENTORIES, Feature.MAXIMUM_LAGS} <= problem.features:
+        _prove(problem, budget.part(share=0.1), incumbent)
+    if size > _LARGE or (size > _SMALL and budget.remaining < _LEAST_SECONDS_TO_PROVE):
+        if problem.features & _TRAPS and timed:
+            _search(problem, budget.part(share=0.4), incumbent)
+            if incumbent.best is None:
+                return
+        _search(problem, budget, incumbent)
+    elif not timed:
+        _search(problem, budget, incumbent)
+        _prove(problem, budget, incumbent)
+    else:
+        _search(problem, budget.part(_FIRST_LOOK_SECONDS * (1 + size / 200), share=0.2), incumbent)
+        _share_out(problem, budget.part(share=_PROBE_SHARE), incumbent, 0.5)
+        _share_out(problem, budget, incumbent, _promise(problem, incumbent))
+
+
+def _promise(problem: Problem, incumbent: Incumbent) -> float:
+    """The share of the cores that a proof deserves."""
+    if incumbent.score is None or problem.size <= _SMALL:
+        return 0.5
+    makespan = incumbent.score[0]
+    return 0.5 if makespan - incumbent.bound() <= _NARROW_GAP * makespan else 0.2
+
+
+def _share_out(problem: Problem, budget: Budget, incumbent: Incumbent, proving: float) -> None:
+    provers = int(proving * budget.workers)
+    if not _is_open(incumbent):
+        return
+    if provers:
+        jobs: list[Job] = [
+            partial(_search, problem, budget.part(workers=budget.workers - provers)),
+            partial(_prove, problem, budget.part(workers=provers)),
+        ]
+        run_together(jobs, budget, incumbent)
+    elif proving >= 0.5:
+        _search(problem, budget.part(share=1 - proving), incumbent)
+        _prove(problem, budget, incumbent)
+    else:
+        _search(problem, budget, incumbent)
+
+
+def _later_goals(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
+    """With the makespan as the deadline, the other goals are a problem of their own.
+
+    Objectives that the deadline itself changes are left to the general portfolio.
+    """
+    best = incumbent.best
+    if best is None or problem.objectives & OPEN_ENDED or Feature.PERIODS in problem.features:
+        return
+    project = replace(problem.project, deadline=int(best.score[0]))
+    rest = Problem(project, problem.goals[1:], problem.tie_breaks)
+    own = Incumbent(rest)
+    for rank, goal in enumerate(rest.goals):
+        own.raise_bound(quick_bound(rest, goal), "analysis", rank)
+    began = budget.elapsed
+    own.offer(best.schedule, best.source)
+    turn = budget.part(max(0.0, budget.remaining - (budget.elapsed - began)))
+    if not (own.done or turn.expired):
+        import_module(__package__).auto(rest, turn, own)
+    if own.best is not None:
+        incumbent.offer(own.best.schedule, own.best.source)
+    # A shorter schedule is among those that the next goal's bound covers, but not the others'.
+    for rank in range(len(rest.goals) if incumbent.open_rank else 1):
+        incumbent.raise_bound(own.bound(rank), "the makespan as deadline", rank + 1)
+    for message in own.warnings:
+        incumbent.warn(message)
