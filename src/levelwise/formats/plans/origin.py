@@ -116,8 +116,6 @@ class PlanOrigin:
                 "To fit calendars, links and limits to the minute, these tasks start a step or "
                 f"more from where the solver put them: {listed(strayed)}"
             )
-        if not self._grid.exact and (peaks := self._other_peaks(project, schedule, spans)):
-            notes.append(f"To the minute, these peaks differ from those by step: {listed(peaks)}")
         return spans, tuple(notes)
 
     def _require_own_tasks(self, project: Project) -> None:
@@ -130,16 +128,6 @@ class PlanOrigin:
                 "the file's dates no longer apply; change the file, or set the project's origin "
                 "to None"
             )
-
-    def _other_peaks(self, project: Project, schedule: Schedule, spans: Spans) -> list[str]:
-        by_step = Timetable(project, schedule).loads
-        exact = exact_loads(self._passes, spans, _scale(project))
-        return [
-            f"{resource.label} {peak / resource.scale:.4g}"
-            for resource in project.resources
-            for peak in [max(units for _, units in exact.get(resource.id, [(0, 0)]))]
-            if peak != by_step[resource.id].highest
-        ]
 
     def _moves(self, project: Project, schedule: Schedule) -> dict[str, int]:
         """The steps by which each task has moved, unless it merely follows its links."""

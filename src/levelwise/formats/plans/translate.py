@@ -197,7 +197,7 @@ class _Translation:
             calendar = self.grid.axis.calendar.name
             yield (
                 f"The solver works in steps of {step} of calendar '{calendar}', which is coarser "
-                "than the file (see --step). Its status, bound and loads hold for those steps; "
+                "than the file (see --step). Its status and bound hold for those steps; "
                 "the dates are recomputed and checked to the minute."
             )
         if self.scale > 1:
