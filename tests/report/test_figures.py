@@ -5,6 +5,8 @@ from datetime import datetime, timedelta
 
 import pytest
 
+from levelwise.formats.plans.plan import Assignment, Plan, PlanResource, Task, TaskKind
+from levelwise.formats.plans.translate import to_project
 from levelwise.model.timeline import Timeline
 from levelwise.model.units import with_units
 from levelwise.report.page import report_page
@@ -53,6 +55,31 @@ def test_the_verdict_claims_no_more_than_is_proved(bound, figure, text):
     _, overload, _, proof = cards(view, task_rows(view))
     assert overload.figure == "Unchanged"
     assert proof[1:] == (figure, f"The overload is 4 resource-days; {text}")
+
+
+def test_a_planners_file_is_shown_in_its_own_dates_and_working_days():
+    friday, crane = datetime(2027, 3, 5, 8), (Assignment("crane"),)
+    surveyed = {
+        "actual_start": friday - timedelta(1),
+        "actual_finish": friday - timedelta(hours=15),
+    }
+    tasks = (
+        Task("1", "Steel", kind=TaskKind.SUMMARY),
+        Task("2", "Hoist", 960, parent="1", assignments=crane),
+        Task("3", "Erect", 720, parent="1", assignments=crane),
+        Task("4", "Survey", done=480, **surveyed),
+        Task("5", "Dig", 2400),
+    )
+    project = to_project(Plan(friday, tasks, resources=(PlanResource("crane", limit=1),)))
+    starts = [activity.baseline for activity in project.activities]
+    starts[project.index["3"]] += project.activities[project.index["2"]].duration
+    view = View(result_of(project, starts))
+    rows = task_rows(view)
+    kinds = [("summary", 0), ("task", 1), ("task", 1), ("done", 0), ("task", 0)]
+    assert [(row.kind, row.depth) for row in rows] == kinds
+    assert rows[2].span == (place(datetime(2027, 3, 9, 8)), place(datetime(2027, 3, 10, 12)))
+    assert (rows[2].moved, rows[2].slack) == (2, 1.5)
+    assert cards(view, rows)[1].text == "It was 1.5 resource-days."
 
 
 def test_a_weekly_timeline_is_unrolled():

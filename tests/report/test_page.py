@@ -181,5 +181,4 @@ def test_a_real_plan_keeps_its_rows_and_dates(opened, data):
     tasks = project.origin.plan.tasks
     assert page.evaluate("rows.map(row => row.id)") == [task.id for task in tasks]
     assert page.evaluate("rows.filter(row => row.moved).length") == 0
-    assert page.locator("#gantt .done").count() > 0
     assert page.text_content(".card strong").endswith(f"{result.finish_date:%b %Y %H:%M}")

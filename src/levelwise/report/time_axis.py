@@ -70,6 +70,12 @@ class TimeAxis:
     def length(self, steps: float) -> float:
         return round(steps * self.per_step, 2)
 
+    def overload(self, amount: float) -> float:
+        """A result's overload, which for a planner's file is in hours, in `unit`."""
+        if self.plan is None:
+            return self.length(amount)
+        return round(amount * 60 / self.plan.minutes_per_day, 2)
+
     def length_text(self, steps: float) -> str:
         return counted(self.length(steps), self.unit)
 

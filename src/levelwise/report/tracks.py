@@ -32,7 +32,7 @@ class Track:
 
 
 def tracks(view: View) -> list[Track]:
-    """Resources that nothing uses are left out, and those that are or were overloaded come first."""
+    """Unused resources are left out, and those that are or were overloaded come first."""
     if view.shown is None:
         return []
     loads = [_load(view, k, resource) for k, resource in enumerate(view.project.resources)]

@@ -66,8 +66,8 @@ def _overload(view: View) -> Card | None:
     axis, loads = view.axis, [r for r in view.result.resources if r.overload_after is not None]
     if not loads:
         return None
-    before = axis.length(sum(load.overload_before or 0 for load in loads))
-    after = axis.length(sum(load.overload_after or 0 for load in loads))
+    before = axis.overload(sum(load.overload_before or 0 for load in loads))
+    after = axis.overload(sum(load.overload_after or 0 for load in loads))
     unit = f"resource-{axis.unit}"
     if view.staffed:
         cost = number(round(view.staffed.values(["overload"])["overload"], 2))
@@ -140,7 +140,7 @@ def peak_table(view: View) -> Table | None:
         return Table("Peaks", columns, rows)
     for row, load in zip(rows, loads):
         overloads = load.overload_before, load.overload_after
-        row += [load.limit, *(over and view.axis.length(over) for over in overloads)]
+        row += [load.limit, *(over and view.axis.overload(over) for over in overloads)]
     note = f"Overload is the work above the limit, in resource-{view.axis.unit}s."
     return Table("Peaks", [*columns, "Limit", "Overload before", "Overload after"], rows, note)
 
