@@ -69,7 +69,7 @@ METHODS: tuple[Method, ...] = (
         _PLAIN,
         LEVELING,
         weighted=True,
-        options={"neighbourhood": "tree", "tenure": 20},
+        options={"neighbourhood": "tree", "tenure": 10},
     ),
     Method(
         "tree",

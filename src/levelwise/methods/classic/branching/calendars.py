@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -53,8 +54,9 @@ class _Tree:
         if conflict is None:
             return instance.search.offer(instance.schedule(times[0]))
         children = []
-        for added in disjunctions_of(conflict):
-            extended = np.concatenate((rows, added))
+        added, edges = disjunctions_of(conflict)
+        for since, until in pairwise(edges):
+            extended = np.concatenate((rows, added[since:until]))
             later = self._least(extended, times)
             if later is not None:
                 children.append(Node(self._cost(later), partial(self.expand, extended, later)))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -33,10 +32,12 @@ class Conflict(NamedTuple):
     overlap: bool
     changeovers: Ints | None = None
 
-    def alternatives(self) -> Iterator[tuple[Flags, Flags]]:
-        """The sets A and B of (3.1), as marks on the tails and the heads."""
-        everyone = np.ones(len(self.tails), dtype=bool)
-        return ((~row if self.overlap else everyone, row) for row in self.delayed)
+    @property
+    def staying(self) -> Flags:
+        """The sets A of (3.1), as marks on the tails, for the sets B in `delayed`."""
+        return (
+            ~self.delayed if self.overlap else np.ones((len(self.delayed), len(self.tails)), bool)
+        )
 
 
 def first_conflict(instance: Instance, starts: Ints, finishes: Ints) -> Conflict | None:

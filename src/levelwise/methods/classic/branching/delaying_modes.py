@@ -35,7 +35,7 @@ def delaying_modes(conflict: Conflict, matrix: Ints, durations: Ints) -> Iterato
     # Rule 1: B loses to an alternative that is delayed anyway when B is.
     dragged = conflict.delayed @ heads_in_order
     loses = _strictly(~(conflict.delayed @ ~dragged.T)).any(axis=0)
-    for lost, (staying, delayed) in zip(loses, conflict.alternatives()):
+    for lost, staying, delayed in zip(loses, conflict.staying, conflict.delayed):
         if not lost:
             # Rule 2: i loses to a tail that never comes later.
             chosen = staying & possible[:, delayed].all(axis=1) & ~tail_wins[staying].any(axis=0)

@@ -6,8 +6,6 @@ then its heads, then the next constraint. No head comes before the first of the 
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from levelwise.analysis.alternatives import Flags
@@ -21,23 +19,25 @@ NONE = np.zeros((0, 4), dtype=np.int64)
 _SWEEPS = 1000
 
 
-def disjunctions_of(conflict: Conflict) -> Iterator[Ints]:
-    """The constraints of each child. With changeovers, each head has one of its own."""
-    tails, heads = (
-        np.column_stack((rows, np.full(len(rows), role)))
-        for rows, role in ((conflict.tails, TAIL), (conflict.heads, HEAD))
-    )
-    for staying, delayed in conflict.alternatives():
-        if not staying.any():
-            continue
-        if conflict.changeovers is None:
-            yield np.concatenate((tails[staying], heads[delayed]))
-            continue
-        parts = []
-        for head in np.flatnonzero(delayed):
-            tails[:, 2] = conflict.changeovers[:, head]
-            parts += [tails[staying], heads[head, None]]
-        yield np.concatenate(parts)
+def disjunctions_of(conflict: Conflict) -> tuple[Ints, Ints]:
+    """The constraints of all children, of which child c has the rows `edges[c]:edges[c + 1]`."""
+    tails, heads, staying = conflict.tails, conflict.heads, conflict.staying
+    terms = np.empty((len(tails) + len(heads), 4), dtype=np.int64)
+    terms[: len(tails), :3], terms[len(tails) :, :3] = tails, heads
+    terms[: len(tails), 3], terms[len(tails) :, 3] = TAIL, HEAD
+    possible = staying.any(axis=1)
+    staying, delayed = staying[possible], conflict.delayed[possible]
+    if conflict.changeovers is None:
+        children, chosen = np.nonzero(np.concatenate((staying, delayed), axis=1))
+        rows = terms[chosen]
+    else:
+        # Each head waits for its own changeovers, and so has a constraint of its own.
+        owners, head = np.nonzero(delayed)
+        alone = head[:, None] == np.arange(len(heads))
+        constraints, chosen = np.nonzero(np.concatenate((staying[owners], alone), axis=1))
+        children, rows, is_tail = owners[constraints], terms[chosen], chosen < len(tails)
+        rows[is_tail, 2] = conflict.changeovers[chosen[is_tail], head[constraints[is_tail]]]
+    return rows, np.searchsorted(children, np.arange(len(delayed) + 1))
 
 
 @kernel

@@ -20,27 +20,30 @@ from levelwise.methods.classic.branching.disjunctions import (
 )
 from levelwise.methods.classic.branching.instance import Instance
 from levelwise.methods.classic.branching.search import Node
-from levelwise.methods.classic.descent.network import CostNetwork, cost_of
+from levelwise.methods.classic.descent.network import CostNetwork, Floats, cost_of
 from levelwise.model.compiling import kernel
+
+_ITSELF = np.zeros(2, dtype=np.int64)
 
 
 def root(instance: Instance) -> list[Node]:
-    return _expand(instance, instance.matrix, NONE, instance.matrix[-1].copy())
+    return _expand(instance, instance.matrix, NONE, NONE, instance.matrix[-1])
 
 
-def _expand(instance: Instance, matrix: Ints, rows: Ints, starts: Ints) -> list[Node]:
+def _expand(instance: Instance, matrix: Ints, rows: Ints, added: Ints, starts: Ints) -> list[Node]:
     """`matrix` holds for the node, and `starts` meet it and are no later than the node's least."""
-    search = instance.search
+    search, rows = instance.search, np.concatenate((rows, added))
     if instance.nodes_have_matrices:
         matrix = matrix.copy()
         rows = _tighten(instance, matrix, rows)
-        starts = matrix[-1].copy()
-    settled = starts.copy()
-    bound = np.inf if is_refuted(matrix) else _bound(instance, matrix, rows, settled)
+        starts = matrix[-1]
+    if is_refuted(matrix):
+        return []
+    (bound,), (least,) = _relaxations(instance, matrix, rows, NONE, _ITSELF, starts)
     if bound > search.cutoff:
         return []
-    if (settled != starts).any():
-        return [Node(bound, partial(_expand, instance, matrix, rows, settled))]
+    if (least != starts).any():
+        return [Node(bound, partial(_expand, instance, matrix, rows, NONE, least))]
     conflict = first_conflict(instance, starts, starts + instance.durations)
     if conflict is None and not instance.open:
         return search.offer(instance.schedule(starts))
@@ -51,13 +54,14 @@ def _expand(instance: Instance, matrix: Ints, rows: Ints, starts: Ints) -> list[
             Node(bound, partial(_choose_mode, instance, matrix, rows, starts, activity, mode))
             for mode in sorted(range(len(modes)), key=lambda m: modes[m].duration)
         ]
-    children = []
-    for added in disjunctions_of(conflict):
-        extended, later = np.concatenate((rows, added)), starts.copy()
-        least = _bound(instance, matrix, extended, later)
-        child = Node(max(bound, least), partial(_expand, instance, matrix, extended, later))
-        children.append((least, int(later.sum()), len(children), child))
-    return [child for *_, child in sorted(children)]
+    added, edges = disjunctions_of(conflict)
+    bounds, later = _relaxations(instance, matrix, rows, added, edges, starts)
+    expand, cutoff = partial(_expand, instance, matrix, rows), search.cutoff
+    return [
+        Node(max(bound, bounds[c]), partial(expand, added[edges[c] : edges[c + 1]], later[c]))
+        for c in np.lexsort((later.sum(axis=1), bounds)).tolist()
+        if bounds[c] <= cutoff
+    ]
 
 
 def _choose_mode(
@@ -72,7 +76,7 @@ def _choose_mode(
     else:
         matrix = instance.matrix
     starts = (starts[:, None] + matrix).max(axis=0)
-    return [] if starts[-1] > 0 else _expand(instance, matrix, rows, starts)
+    return [] if starts[-1] > 0 else _expand(instance, matrix, rows, NONE, starts)
 
 
 def _tighten(instance: Instance, matrix: Ints, rows: Ints) -> Ints:
@@ -88,12 +92,36 @@ def _tighten(instance: Instance, matrix: Ints, rows: Ints) -> Ints:
     return rows if instance.open else rows[needed]
 
 
-def _bound(instance: Instance, matrix: Ints, rows: Ints, starts: Ints) -> float:
-    """Raises `starts` to the least schedule."""
-    if not least_schedule(matrix, instance.durations, rows, starts):
-        return np.inf
-    cost = _least_cost(instance.network, instance.usage, instance.pairs, matrix, starts)
-    return cost - instance.margin
+def _relaxations(
+    instance: Instance, matrix: Ints, rows: Ints, added: Ints, edges: Ints, starts: Ints
+) -> tuple[list[float], Ints]:
+    """The bound and the least schedule of each child."""
+    bounds, later = np.full(len(edges) - 1, np.inf), np.repeat(starts[None], len(edges) - 1, 0)
+    data = instance.network, instance.usage, instance.pairs, matrix, instance.durations
+    _solve_all(*data, np.concatenate((rows, added)), len(rows) + edges, later, bounds)
+    return (bounds - instance.margin).tolist(), later
+
+
+@kernel
+def _solve_all(
+    network: CostNetwork,
+    usage: Usage,
+    pairs: Ints,
+    matrix: Ints,
+    durations: Ints,
+    rows: Ints,
+    edges: Ints,
+    later: Ints,
+    bounds: Floats,
+) -> None:
+    """Each child's rows are moved up in turn, to follow those that all children share."""
+    for child in range(len(bounds)):
+        count = edges[child + 1] - edges[child]
+        for row in range(count):
+            for column in range(4):
+                rows[edges[0] + row, column] = rows[edges[child] + row, column]
+        if least_schedule(matrix, durations, rows[: edges[0] + count], later[child]):
+            bounds[child] = _least_cost(network, usage, pairs, matrix, later[child])
 
 
 @kernel

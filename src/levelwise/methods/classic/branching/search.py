@@ -30,14 +30,19 @@ class Search:
         self._integral = incumbent.problem.is_integral(incumbent.problem.goals[0])
         self._unsettled = inf
         self._bound_in_hand = -inf
-        self._nodes = 0
+        self._nodes = self._asked = 0
+        self._stride, self._expired = max(1, 2000 // (incumbent.problem.size + 100)), False
 
     @property
     def cutoff(self) -> float:
         return cutoff_of(self.incumbent, self._integral)
 
     def out_of_time(self) -> bool:
-        return self.budget.expired
+        """In a small project the clock costs as much as a consistency test, so it is read less."""
+        self._asked += 1
+        if self._asked % self._stride == 0:
+            self._expired = self.budget.expired
+        return self._expired
 
     def offer(self, schedule: Schedule) -> list[Node]:
         """Of a node's relaxed optimum that has no conflict, so that the node has no children."""

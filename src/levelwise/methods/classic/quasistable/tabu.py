@@ -59,7 +59,7 @@ def run(
     budget: Budget,
     incumbent: Incumbent,
     neighbourhood: str = "tree",
-    tenure: int = 20,
+    tenure: int = 10,
 ) -> None:
     """The budget's iterations are moves. A search that has stalled starts again from a new pass."""
     outtree = choice("neighbourhood", neighbourhood, NEIGHBOURHOODS) == "outtree"
