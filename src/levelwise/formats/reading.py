@@ -14,6 +14,7 @@ from levelwise.formats.text import MAX_TEXT_SIZE, decode, unix_lines
 from levelwise.model.errors import InputError
 from levelwise.model.project import Project
 
+TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 _TEXT_READERS = {
     ".sm": "benchmarks.psplib",
     ".mm": "benchmarks.psplib",
@@ -25,6 +26,7 @@ _TEXT_READERS = {
 }
 _SIGNS = {
     ".json": r'\A\s*\{\s*"',
+    ".xlsx": r"\APK\x03\x04(?s:.*)(xl/|opendocument\.spreadsheet)",
     ".xer": r"\A\s*ERMHDR\t",
     ".xml": r"\A\s*(<\?xml[^>]*>\s*)?<(Project|APIBusinessObjects) xmlns",
     ".sm": r"(?im)^jobs\s*\(incl\. supersource",
@@ -60,10 +62,15 @@ def _parse(data: bytes, path: Path, options: ReadOptions) -> Project:
         text = unix_lines(decode(data, path, options.encoding).text)
         project = import_module(f"levelwise.formats.{_TEXT_READERS[suffix]}").parse(text, path)
         return _noting_unused(project, options, {"encoding"})
+    if suffix in TABLES:
+        from levelwise.formats.tables.read import read_table
+
+        every = {field.name for field in fields(options)}
+        return _noting_unused(read_table(data, path, options), options, every - {"project"})
     from levelwise.formats.plans import exchange
 
     if suffix not in exchange.SUFFIXES:
-        known = ", ".join([*exchange.SUFFIXES, *_TEXT_READERS])
+        known = ", ".join([*TABLES, *exchange.SUFFIXES, *_TEXT_READERS])
         raise InputError(f"unknown format; Levelwise reads {known}")
     project = exchange.read_plan_file(data, suffix, options)
     used = {"project", "encoding", "step", "start", "week", "holidays"}

@@ -66,7 +66,7 @@ def read_schedule(path: str | Path, project: Project) -> Schedule:
     path = Path(path)
     rows = _rows_in_order(read_schedule_rows(path), project, path)
     if project.has_variable_intensity:
-        return Schedule.staffed(_staffing(rows, project))
+        return Schedule.staffed(_staffing(rows, project, path.suffix.lower() in _TABLES))
     starts = tuple(row.whole("start", row.fields.get("start")) for row in rows)
     modes = tuple(_mode(row, len(a.modes)) for row, a in zip(rows, project.activities))
     units: dict[str, dict[str, tuple[int, ...]]] = {}
@@ -92,6 +92,10 @@ def stored_settings(path: str | Path) -> dict[str, Any]:
 def read_schedule_rows(path: str | Path) -> list[dict[str, Any]]:
     """The rows as the JSON document has them, auxiliary ones too. Only their ids are checked."""
     path = Path(path)
+    if path.suffix.lower() in _TABLES:
+        from levelwise.formats.tables.schedule_rows import read_rows
+
+        return read_rows(path)
     document = _json_document(path)
     listed, auxiliary = document.get("activities"), document.get("auxiliary", [])
     if not isinstance(listed, list) or not isinstance(auxiliary, list):
@@ -157,11 +161,20 @@ def _finishes(
     return tuple(row.whole("finish", finish) for row, finish in zip(rows, stated))
 
 
-def _staffing(rows: list[_Row], project: Project) -> Staffing:
+def _staffing(rows: list[_Row], project: Project, from_table: bool) -> Staffing:
+    """A table has the planner's units, and also shows the work of fixed-duration activities."""
     starts, finishes = [], []
     for row, activity in zip(rows, project.activities):
         starts.append(row.real("start", row.fields.get("start")))
         implied = None if activity.work else starts[-1] + activity.duration
-        finishes.append(row.real("finish", row.fields.get("finish", implied)))
+        stated = row.fields.get("finish")
+        finishes.append(row.real("finish", implied if stated is None else stated))
     work = {row.id: done for row in rows if (done := row.work())}
+    if from_table:
+        scales = {resource.id: resource.scale for resource in project.resources}
+        work = {
+            id: {r: {p: w * scales.get(r, 1) for p, w in done.items()} for r, done in needs.items()}
+            for id, needs in work.items()
+            if project.activities[project.index[id]].work
+        }
     return Staffing(tuple(starts), tuple(finishes), work)

@@ -17,7 +17,8 @@ if TYPE_CHECKING:
 
 _PLANS = (".xml", ".xer")
 _BENCHMARKS = (".sm", ".mm", ".smt", ".rcp", ".sch")
-_FOR_RESULTS = (".json", *_PLANS)
+_TABLES = (".csv", ".tsv", ".xlsx")
+_FOR_RESULTS = (".json", *_TABLES, *_PLANS)
 _ADVICE = {".mpp": "MS Project opens .xml", ".xls": "Excel opens .xlsx", ".ods": "Calc opens .xlsx"}
 
 Content = tuple[bytes | str, Sequence[str]]
@@ -46,7 +47,7 @@ def refuse_input_file(path: Path, project: Project, way_out: str = "") -> None:
 
 
 def write_result(result: Result, path: str | Path) -> tuple[str, ...]:
-    """Returns notes on what the format could not take. Only JSON holds a result without schedule."""
+    """Returns notes on what the format could not take. Only JSON needs no schedule."""
     path = Path(path)
     with naming(path):
         content, notes = _result_content(result, _suffix(path, "schedule", _FOR_RESULTS))
@@ -77,6 +78,10 @@ def _result_content(result: Result, suffix: str) -> Content:
         return json.dumps(result.to_dict(), indent=1) + "\n", ()
     if result.schedule is None:
         raise InputError(f"there is no schedule to write: the result is {result.status}")
+    if suffix in _TABLES:
+        from levelwise.formats.tables.write import result_table
+
+        return result_table(result, suffix)
     from levelwise.formats.plans.exchange import write_plan_file
 
     return write_plan_file(result.project, result.schedule, suffix, result.added_links)
@@ -87,6 +92,10 @@ def _project_content(project: Project, suffix: str) -> Content:
         from levelwise.formats.project_file import render
 
         return render(project), ()
+    if suffix in _TABLES:
+        from levelwise.formats.tables.write import project_table
+
+        return project_table(project, suffix)
     if suffix in _PLANS:
         from levelwise.formats.plans.exchange import write_plan_file
 

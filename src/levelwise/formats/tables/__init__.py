@@ -1,0 +1,1 @@
+"""Task tables as people save and type them: CSV, TSV and workbooks."""

@@ -1,0 +1,123 @@
+"""What a table says, before it becomes a project. Lengths of time are in minutes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from levelwise.formats.plans.plan import NORMAL_PRIORITY, Rule
+from levelwise.formats.plans.remarks import Remarks
+from levelwise.formats.tables.dates import When
+from levelwise.formats.tables.sheets import Book
+from levelwise.formats.tables.table import Table
+from levelwise.formats.tables.values import Length
+from levelwise.model.links import LinkKind
+
+# A date, or the working time since the project's start.
+Time = When | Length
+
+
+class Effort(NamedTuple):
+    minutes: float
+    lowest_rate: float
+    highest_rate: float
+
+
+@dataclass(slots=True, eq=False)
+class TaskRow:
+    """`further_rows` repeat its id to name more resources. `units` are None where not stated."""
+
+    row: int
+    id: str
+    name: str
+    further_rows: list[int] = field(default_factory=list)
+    parent: TaskRow | None = None
+    children: list[TaskRow] = field(default_factory=list)
+    duration: Length | None = None
+    units: dict[str, float | None] = field(default_factory=dict)
+    effort: dict[str, Effort] = field(default_factory=dict)
+    start: Time | None = None
+    finish: Time | None = None
+    constraints: list[tuple[Rule, Time]] = field(default_factory=list)
+    as_late_as_possible: bool = False
+    due: Time | None = None
+    costs: dict[str, float] = field(default_factory=dict)
+    priority: int = NORMAL_PRIORITY
+    share_done: float = 0
+    remaining: Length | None = None
+    actual_start: When | None = None
+    actual_finish: When | None = None
+
+    @property
+    def label(self) -> str:
+        return f"{self.name} ({self.id})" if self.name and self.name != self.id else self.id
+
+    @property
+    def demands(self) -> dict[str, float]:
+        return {id: 1 if units is None else units for id, units in self.units.items() if units != 0}
+
+    @property
+    def times(self) -> list[Time]:
+        stated = (self.start, self.finish, self.due, self.actual_start, self.actual_finish)
+        return [time for time in stated if time] + [time for _, time in self.constraints]
+
+
+class Lag(NamedTuple):
+    """`percent` is of the predecessor's duration."""
+
+    length: Length = Length(0)
+    percent: float = 0
+
+
+class LinkRow(NamedTuple):
+    predecessor: TaskRow
+    successor: TaskRow
+    kind: LinkKind
+    lag: Lag
+    max_lag: Lag | None
+
+
+@dataclass(slots=True)
+class ResourceRow:
+    """`changes` are the limits that hold from later times."""
+
+    id: str
+    limit: float | None = None
+    changes: list[tuple[Time, float]] = field(default_factory=list)
+    threshold: float | None = None
+    cost: float | None = None
+    package: float | None = None
+
+
+@dataclass
+class Content:
+    """`unit` is the length that a bare number stands for."""
+
+    name: str
+    tasks: list[TaskRow]
+    links: list[LinkRow]
+    resources: list[ResourceRow]
+    unit: int
+    remarks: Remarks
+    references: dict[str, str]
+    deadline: Time | None = None
+    period: Length | None = None
+
+    @property
+    def times(self) -> list[Time]:
+        changes = [time for resource in self.resources for time, _ in resource.changes]
+        own = [self.deadline] if self.deadline else []
+        return [time for task in self.tasks for time in task.times] + changes + own
+
+
+@dataclass(frozen=True)
+class TableSource:
+    """What it takes to give the user's own rows back.
+
+    `references` say how a predecessor cell of this table names each task, by id.
+    """
+
+    book: Book
+    table: Table
+    tasks: list[TaskRow]
+    references: dict[str, str]

@@ -1,0 +1,97 @@
+"""CSV and TSV, with any usual separator and encoding."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from itertools import islice
+from pathlib import Path
+
+from levelwise.formats.files import MEGABYTE, check_size
+from levelwise.formats.tables.sheets import (
+    Book,
+    Cell,
+    Dialect,
+    Rows,
+    Sheet,
+    check_cell_count,
+    text_of,
+)
+from levelwise.formats.tables.table import HEADER_WITHIN, recognised
+from levelwise.formats.tables.vocabulary import RESOURCES, TASKS
+from levelwise.formats.text import decode, unix_lines
+from levelwise.model.errors import InputError
+
+MAX_SIZE = 32 * MEGABYTE
+
+_SEPARATORS = ",;\t|"
+_FORMULA = re.compile(r"\s*(?:[=@]|[+-](?![\d.,]*%?\s*$))")
+
+
+def read_delimited(data: bytes, path: Path, encoding: str | None) -> Book:
+    check_size(len(data), MAX_SIZE, path)
+    decoded = decode(data, path, encoding)
+    text = unix_lines(decoded.text)
+    declared = re.match(r'(?i)"?sep=([^\w\n"])"?[,;\t]*\n', text)
+    if declared:
+        text = text[declared.end() :]
+    separator = declared[1] if declared else max(_SEPARATORS, key=lambda s: _fit(text, s))
+    check_cell_count(text.count(separator) + text.count("\n"), path)
+    rows, lines = _rows(text, separator, path, first_line=2 if declared else 1)
+    line_end = "\r\n" if "\r\n" in decoded.text else "\n"
+    note = f"{path.name} was read as {decoded.encoding}; if names look wrong, give --encoding."
+    return Book(
+        [Sheet(path, "", rows, lines)],
+        Dialect(separator, decoded.encoding, line_end, bool(declared)),
+        notes=(note,) if decoded.guessed else (),
+    )
+
+
+def _fit(text: str, separator: str) -> int:
+    rows = csv.reader(io.StringIO(text[:100_000]), delimiter=separator, skipinitialspace=True)
+    scores = (
+        max(recognised(row, TASKS), recognised(row, RESOURCES))
+        for row in islice(rows, HEADER_WITHIN)
+    )
+    return max(scores, default=0)
+
+
+def _rows(text: str, separator: str, path: Path, first_line: int) -> tuple[Rows, list[int]]:
+    # Blanks after a separator may indent a name, so they go only where a quote follows.
+    padded = bool(re.search(rf'{re.escape(separator)} +"[^{re.escape(separator)}\n]', text))
+    last = "\0end"
+    source = io.StringIO(text.removesuffix("\n") + "\n" + last)
+    reader = csv.reader(source, delimiter=separator, skipinitialspace=padded)
+    rows: Rows = []
+    lines = [first_line]
+    try:
+        for row in reader:
+            rows.append(list(row))
+            lines.append(first_line + reader.line_num)
+    except csv.Error:
+        cause = f"a cell is beyond the limit of {csv.field_size_limit():,} characters"
+        raise InputError(f"{cause}; is a quote left open?", file=path, line=lines[-1]) from None
+    if rows.pop() != [last]:
+        raise InputError("a quote is opened and never closed", file=path, line=lines[-2])
+    return rows, lines
+
+
+def write_delimited(rows: Rows, dialect: Dialect) -> bytes:
+    """Text that a spreadsheet would take for a formula gets an apostrophe in front."""
+    out = io.StringIO()
+    if dialect.declared:
+        out.write(f"sep={dialect.separator}{dialect.line_end}")
+    writer = csv.writer(out, delimiter=dialect.separator, lineterminator=dialect.line_end)
+    writer.writerows([_guarded(cell) for cell in row] for row in rows)
+    text = out.getvalue()
+    try:
+        return text.encode(dialect.encoding or "ascii")
+    except UnicodeError:
+        return text.encode("utf-8-sig")  # Excel needs the mark to tell UTF-8
+
+
+def _guarded(cell: Cell) -> str:
+    if not isinstance(cell, str):
+        return text_of(cell)
+    return f"'{cell}" if _FORMULA.match(cell) else cell

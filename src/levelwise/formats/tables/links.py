@@ -1,0 +1,215 @@
+"""Predecessors such as `3`, `Dig;Pour`, `3SS+2d`, `7FS-50%`, `A10: FF 2` and `4FS+1..3`."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from difflib import get_close_matches
+from graphlib import CycleError, TopologicalSorter
+from typing import NamedTuple, cast
+
+from levelwise.formats.tables.content import Lag, LinkRow, TaskRow
+from levelwise.formats.tables.notation import Notation
+from levelwise.formats.tables.sheets import BadValue, Cell, folded, text_of
+from levelwise.formats.tables.table import Table
+from levelwise.formats.tables.vocabulary import key, vocabulary
+from levelwise.model.links import LinkKind
+
+_KINDS = vocabulary(
+    {
+        "FS": "fs, ea, fc, fd, finish to start, finish-start, pr_fs, ende-anfang",
+        "SS": "ss, aa, cc, dd, start to start, start-start, pr_ss, anfang-anfang",
+        "FF": "ff, ee, finish to finish, finish-finish, pr_ff, ende-ende",
+        "SF": "sf, ae, cf, df, start to finish, start-finish, pr_sf, anfang-ende",
+    }
+)
+_KIND = "|".join(name for name in _KINDS if len(name) == 2)
+_AMOUNT = r"\d[\d.,]*?\s*(?:%|[^\W\d]+\.?\??)?"
+_MAXIMUM = rf"(?:\s*(?:\.\.|max\b)\s*(?P<max>[+-]?{_AMOUNT}))?"
+_ENDINGS = (
+    re.compile(rf"[\s:]*(?P<kind>{_KIND})\s*(?P<lag>[+-]?\s*{_AMOUNT})?{_MAXIMUM}$"),
+    re.compile(rf"\s*(?P<kind>)(?P<lag>\+\s*{_AMOUNT}|-\s*\d[\d.,]*\s*[%a-z]+)?{_MAXIMUM}$"),
+)
+_LONGEST_ENDING = 50
+_MOST_COMMAS_IN_A_NAME = 6
+
+
+class Reference(NamedTuple):
+    """What a cell does not state is None."""
+
+    task: TaskRow
+    kind: LinkKind | None = None
+    lag: Lag | None = None
+    max_lag: Lag | None = None
+
+
+class Directory:
+    """Finds a task by its id, its WBS code or its name."""
+
+    def __init__(self, table: Table, tasks: list[TaskRow]) -> None:
+        self._tasks = tasks
+        self._exact = {task.id: task for task in tasks}
+        ids, codes, names = (defaultdict[str, list[TaskRow]](list) for _ in range(3))
+        for task in tasks:
+            ids[_plain(task.id)].append(task)
+            codes[_plain(table.text(task.row, "WBS"))].append(task)
+            names[_plain(task.name)].append(task)
+        cells = table.cells("predecessors", "successors") if table.has("WBS") else ()
+        dotted = {code for cell in cells for code in re.findall(r"\d+(?:\.\d+)+", text_of(cell))}
+        by_code = any(code in codes and code not in ids for code in dotted)
+        self._indexes = [codes, ids, names] if by_code else [ids, codes, names]
+        self.references = {task.id: task.id for task in tasks}
+        if by_code:
+            self._exact = {}
+            self.references = {t.id: table.text(t.row, "WBS") or t.name for t in tasks}
+
+    def find(self, text: str) -> TaskRow | None:
+        if text in self._exact:
+            return self._exact[text]
+        plain = _plain(text)
+        for index in self._indexes:
+            if plain and (found := index.get(plain)):
+                found = [task for task in found if task.name == text] or found
+                if len(found) > 1:
+                    ids = " and ".join(task.id for task in found[:2])
+                    raise BadValue(f"may mean several tasks, such as {ids}; use the id")
+                return found[0]
+        return None
+
+    def task(self, cell: Cell) -> TaskRow:
+        if task := self.find(text_of(cell)):
+            return task
+        raise self.unknown(text_of(cell))
+
+    def unknown(self, text: str) -> BadValue:
+        names = [task.name for task in self._tasks[:500]]
+        close = get_close_matches(text[:100], names, 1, 0.85)
+        hint = f"; is it '{close[0]}'?" if close else ""
+        return BadValue(f"names the unknown task '{text[:60]}'{hint}")
+
+
+def _plain(text: str) -> str:
+    text = folded(text)
+    number = re.fullmatch(r"0*(\d+)(?:[.,]0+)?", text[:30])
+    return number[1] if number and len(text) < 30 else text
+
+
+class Links:
+    """Gathers links from the task table and from sheets of links."""
+
+    def __init__(self, directory: Directory, notation: Notation) -> None:
+        self._directory, self._notation = directory, notation
+        self._found: dict[LinkRow, tuple[Table, int, str]] = {}
+        self._stated_by: dict[tuple[TaskRow, TaskRow], tuple[Table, str]] = {}
+
+    def read_sheet(self, table: Table) -> None:
+        for row in table.rows:
+            ends = ("predecessor", "successor")
+            before, after = (table.read(row, end, self._directory.task) for end in ends)
+            for end in ends:
+                if not table.filled(row, end):
+                    table.fault(row, end, "should name a task")
+            if before and after:
+                self._add(table, row, "predecessor", after, Reference(before))
+
+    def read_columns(self, table: Table, tasks: list[TaskRow]) -> None:
+        for column in filter(table.has, ("predecessor details", "predecessors", "successors")):
+            semicolons = uses_semicolons(table, column)
+            for task in tasks:
+                for reference in table.read(task.row, column, self._list, semicolons) or ():
+                    self._add(table, task.row, column, task, reference)
+
+    def checked(self) -> list[LinkRow]:
+        """The links; a loop of plain ones is a fault of the cell that closes it."""
+        graph = TopologicalSorter[TaskRow]()
+        plain = {link[:2]: link for link in self._found if link[2:4] == ("FS", Lag())}
+        for before, after in plain:
+            graph.add(after, before)
+        try:
+            graph.prepare()
+        except CycleError as error:
+            loop = error.args[1]
+            table, row, column = self._found[plain[loop[-2], loop[-1]]]
+            table.fault(row, column, f"closes the loop {' -> '.join(t.label for t in loop[-30:])}")
+        return list(self._found)
+
+    def _add(self, table: Table, row: int, column: str, task: TaskRow, other: Reference) -> None:
+        pair = (task, other.task) if column == "successors" else (other.task, task)
+        if task is other.task:
+            return table.fault(row, column, "ties the task to itself")
+        # Exports list a link twice, and only the first place read has all its details.
+        if self._stated_by.setdefault(pair, (table, column)) != (table, column):
+            return
+        kind = other.kind or table.read(row, "link type", _kind) or "FS"
+        lag = other.lag or table.read(row, "lag", self._lag, table.unit("lag")) or Lag()
+        most = other.max_lag or table.read(row, "maximum lag", self._lag, table.unit("maximum lag"))
+        self._found[LinkRow(*pair, kind, lag, most)] = (table, row, column)
+
+    def _list(self, cell: Cell, semicolons: bool) -> list[Reference]:
+        text = text_of(cell)
+        if whole := self._directory.find(text):
+            return [Reference(whole)]
+        if text == "0":
+            return []
+        if isinstance(cell, float) and cell % 1:
+            raise BadValue("is no task's id; if it was typed as a list, part the ids with ;")
+        references = []
+        for part in filter(None, map(str.strip, re.split(r"[;\n|]", text))):
+            whole_part = self._reference(part) if semicolons else None
+            references += [whole_part] if whole_part else self._comma_list(part)
+        return references
+
+    def _comma_list(self, text: str) -> list[Reference]:
+        """A comma parts two tasks, unless only a name or a number that holds it makes sense."""
+        pieces = text.split(",")
+        reached: dict[int, tuple[int, list[Reference]]] = {0: (0, [])}
+        for first in range(len(pieces)):
+            if first in reached:
+                for end, found in self._readings(pieces, first):
+                    reached[end] = (first, found)
+        if len(pieces) not in reached:
+            raise self._directory.unknown(pieces[max(reached)].strip())
+        groups, end = [], len(pieces)
+        while end:
+            end, found = reached[end]
+            groups.append(found)
+        return [reference for group in reversed(groups) for reference in group]
+
+    def _readings(self, pieces: list[str], first: int) -> Iterator[tuple[int, list[Reference]]]:
+        if len(words := pieces[first].split()) != 1 and not self._reference(pieces[first]):
+            each = [reference for word in words if (reference := self._reference(word))]
+            if len(each) == len(words):
+                yield first + 1, each
+        for end in range(first + 1, min(len(pieces), first + _MOST_COMMAS_IN_A_NAME) + 1):
+            if reference := self._reference(",".join(pieces[first:end])):
+                yield end, [reference]
+
+    def _reference(self, text: str) -> Reference | None:
+        if task := self._directory.find(text.strip()):
+            return Reference(task)
+        text = folded(text).replace("−", "-").replace("–", "-")
+        for ending in _ENDINGS:
+            match = ending.search(text, max(1, len(text) - _LONGEST_ENDING))
+            if match and (task := self._directory.find(text[: match.start()])):
+                try:
+                    lag, most = (self._lag(t) if t else None for t in match.group("lag", "max"))
+                except BadValue:
+                    continue
+                return Reference(task, _kind(match["kind"]) if match["kind"] else None, lag, most)
+        return None
+
+    def _lag(self, cell: Cell, unit: str | None = None) -> Lag:
+        if percent := re.fullmatch(r"(.*)%", text_of(cell)):
+            return Lag(percent=self._notation.signed(percent[1]))
+        return Lag(self._notation.length(cell, unit or self._notation.unit))
+
+
+def uses_semicolons(table: Table, column: str) -> bool:
+    return any(isinstance(cell, str) and ";" in cell for cell in table.cells(column))
+
+
+def _kind(cell: Cell) -> LinkKind:
+    if key(text_of(cell)) not in _KINDS:
+        raise BadValue("is not a link type: FS, SS, FF or SF")
+    return cast(LinkKind, _KINDS[key(text_of(cell))][0])

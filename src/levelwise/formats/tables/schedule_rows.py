@@ -1,0 +1,157 @@
+"""Our own tables of a schedule, and the way back from them."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from levelwise.formats.files import read_bytes
+from levelwise.formats.tables.books import read_book
+from levelwise.formats.tables.dates import read_date
+from levelwise.formats.tables.roles import STAFFING_SHEET
+from levelwise.formats.tables.sheets import BadValue, Cell, Faults, Rows, text_of
+from levelwise.formats.tables.table import Table
+from levelwise.formats.tables.values import Numbers
+from levelwise.formats.tables.vocabulary import TASKS, vocabulary
+from levelwise.model.errors import InputError
+
+if TYPE_CHECKING:
+    from levelwise.solving.result import Result
+
+_WORDS = {word: known for word, known in TASKS.items() if known[0] == "id"} | dict(
+    vocabulary(
+        {
+            "start": "start step, leveled start, start",
+            "finish": "finish step, leveled finish, finish",
+            "start_date": "start date",
+            "finish_date": "finish date",
+            "mode": "mode",
+            "units": "units held",
+            "resource": "staffed resource",
+        }
+    )
+)
+
+
+def schedule_rows(result: Result) -> Rows:
+    """The file's own tasks come first, with those that are no activities, such as summaries."""
+    project, dates = result.project, result.dated.dates if result.dated else {}
+    tasks = getattr(getattr(project.origin, "plan", None), "task_by_id", {})
+    held = any(row.units for row in result.activities)
+    header = ["id", "name", "start", "finish", "mode", *["start_date", "finish_date"] * bool(dates)]
+    rows: Rows = [
+        [*header, *["units_held"] * held, *["added_predecessors"] * bool(result.added_links)]
+    ]
+    added: dict[str, list[str]] = {}
+    for link in result.added_links:
+        added.setdefault(link.successor, []).append(link.predecessor)
+    for id in dict.fromkeys([*dates, *project.index]):
+        if id not in project.index:
+            rows.append([id, tasks[id].name if id in tasks else "", None, None, None, *dates[id]])
+            continue
+        row = result[id]
+        cells: list[Cell] = [id, row.name, row.start, row.finish, row.mode]
+        cells += [row.start_date, row.finish_date] * bool(dates)
+        units = (f"{name}[{' '.join(map(str, units))}]" for name, units in row.units.items())
+        cells += [";".join(units)] * held + [";".join(added.get(id, ()))] * bool(added)
+        rows.append(cells)
+    return rows
+
+
+def load_rows(result: Result) -> Rows:
+    header = ["load of", "limit", "peak before", "peak after", "overload before", "overload after"]
+    return [[*header], *([load.name or load.id, *load[2:7]] for load in result.resources)]
+
+
+def staffing_rows(result: Result) -> Rows:
+    """The work of each job and resource in each period, and below each resource's balance."""
+    from levelwise.model.check.staffing import StaffedPlan
+
+    assert result.schedule is not None
+    plan, project = StaffedPlan(result.project, result.schedule), result.project
+    periods = range(len(plan.bounds) - 1)
+    dated = result.dated is not None
+    front = ["id", "name", "start", "finish", *["start_date", "finish_date"] * dated]
+    rows: Rows = [[*front, "staffed resource", *(f"period {period + 1}" for period in periods)]]
+    for row in result.activities:
+        cells: list[Cell] = [row.id, row.name, row.start, row.finish]
+        cells += [row.start_date, row.finish_date] * dated
+        needs = [
+            (r, plan.work[r.id][row.id]) for r in project.resources if row.id in plan.work[r.id]
+        ]
+        for resource, work in needs:
+            amounts = (work[p] / resource.scale if work.get(p) else None for p in periods)
+            rows.append([*cells, resource.id, *amounts])
+        rows += [cells] * (not needs)
+    for resource in project.resources:
+        for name, sums in (
+            ("load", plan.load),
+            ("available", plan.available),
+            ("extra", plan.extra),
+        ):
+            totals = (round(amount / resource.scale, 6) for amount in sums(resource))
+            rows.append([None, name, *[None] * (len(front) - 2), resource.id, *totals])
+    return rows
+
+
+def read_rows(path: Path) -> list[dict[str, Any]]:
+    """As the JSON document has them, but with work in the planner's units."""
+    faults = Faults(path)
+    tables = [Table(sheet, _WORDS, faults) for sheet in read_book(read_bytes(path), path).sheets]
+    tables = [table for table in tables if table.has("id") and table.has("start")]
+    if not tables:
+        raise InputError("this is no schedule: it needs the columns id and start", file=path)
+    table = min(tables, key=_preference)
+    for title, meaning in (("Leveled start", "start_date"), ("Leveled finish", "finish_date")):
+        if title in table.titles and "Start step" in table.titles:
+            table.columns[meaning] = table.titles.index(title)
+    rows: list[dict[str, Any]] = []
+    for row in (row for row in table.rows if table.text(row, "id")):
+        fields = _fields(table, row)
+        if table.has("resource") and rows and rows[-1]["id"] == fields["id"]:
+            rows[-1]["work"] |= fields["work"]
+        elif fields["start"] is not None or "start_date" in fields:
+            rows.append(fields if fields["start"] is not None else fields | {"scheduled": False})
+    faults.raise_any()
+    return rows
+
+
+def _preference(table: Table) -> tuple[bool, int]:
+    return table.sheet.name != STAFFING_SHEET, table.headings[table.columns["start"]].rank
+
+
+def _fields(table: Table, row: int) -> dict[str, Any]:
+    number = Numbers(".").signed
+    fields: dict[str, Any] = {"id": table.text(row, "id")}
+    fields |= {name: table.read(row, name, number) for name in ("start", "finish")}
+    if not any(title.startswith("Leveled") for title in table.titles):
+        fields["mode"] = table.read(row, "mode", number)
+    for name in ("start_date", "finish_date"):
+        if table.has(name) and (date := _date(table.raw(row, table.columns[name]))):
+            fields[name] = date
+    if units := table.read(row, "units", _units):
+        fields["units"] = units
+    if table.has("resource"):
+        columns = range(table.columns["resource"] + 1, len(table.titles))
+        work = enumerate((table.read(row, column, number) for column in columns), 1)
+        done = [{"period": period, "work": amount} for period, amount in work if amount]
+        fields["work"] = {table.text(row, "resource"): done} if done else {}
+    return fields
+
+
+def _date(cell: Cell) -> str | None:
+    try:
+        return read_date(cell, None).moment.isoformat(timespec="minutes")
+    except BadValue:
+        return None
+
+
+def _units(cell: Cell) -> dict[str, list[int]]:
+    held = {}
+    for part in re.split(r"(?<=\]);", text_of(cell)):
+        resource, _, units = part.removesuffix("]").rpartition("[")
+        if not resource:
+            raise BadValue("is not a list of units such as crane[1 2]")
+        held[resource] = [Numbers(".").whole(unit) for unit in units.split()]
+    return held

@@ -1,0 +1,118 @@
+"""Cells as a file holds them, and the faults found in them."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from dataclasses import dataclass, field
+from datetime import date, datetime, time, timedelta
+from functools import lru_cache
+from pathlib import Path
+
+from levelwise.model.errors import InputError
+
+MAX_CELLS = 4_000_000
+MAX_CELL_LENGTH = 32_767
+SHOWN_FAULTS = 200
+
+Cell = str | int | float | bool | datetime | date | time | timedelta | None
+Rows = list[list[Cell]]
+
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\xad"))
+_GUARDED = re.compile(r"^'(?=\s*[=+@-])")
+
+
+@dataclass
+class Sheet:
+    """A text file is one sheet without a name, whose `lines` say where each row begins.
+
+    `indents` are those that a workbook sets by format, by row and column.
+    """
+
+    file: Path
+    name: str
+    rows: Rows
+    lines: list[int] | None = None
+    indents: dict[tuple[int, int], int] = field(default_factory=dict)
+
+    def place(self, row: int) -> str:
+        if self.lines is not None:
+            return f"line {self.lines[row]}"
+        return f"sheet '{self.name}', row {row + 1}"
+
+
+@dataclass(frozen=True)
+class Dialect:
+    separator: str = ","
+    encoding: str | None = None
+    line_end: str = "\n"
+    declared: bool = False  # by a first line such as sep=;
+
+
+@dataclass
+class Book:
+    """`dialect` is that of a text file, and `package` the bytes of an .xlsx file."""
+
+    sheets: list[Sheet]
+    dialect: Dialect | None = None
+    package: bytes | None = None
+    notes: tuple[str, ...] = ()
+
+
+class BadValue(Exception):
+    """Why a cell cannot be read. Whoever knows the cell adds its place."""
+
+
+class Faults:
+    """Gathers every bad cell, so that one run reports them all."""
+
+    def __init__(self, file: Path) -> None:
+        self._file = file
+        self._found: dict[tuple[bool, str, int, int], str] = {}
+
+    def add(self, sheet: Sheet, row: int, column: int, place: str, cause: str) -> None:
+        other = sheet.file != self._file
+        where = ", ".join([str(sheet.file)] * other + [sheet.place(row), place])
+        self._found.setdefault((other, sheet.name, row, column), f"{where}: {cause}")
+        if len(self._found) > SHOWN_FAULTS:
+            self.raise_any()
+
+    def raise_any(self) -> None:
+        lines = [self._found[key] for key in sorted(self._found)]
+        if len(lines) == 1:
+            raise InputError(lines[0], file=self._file)
+        if lines:
+            count = f"more than {SHOWN_FAULTS}" if len(lines) > SHOWN_FAULTS else len(lines)
+            raise InputError(
+                "\n  ".join([f"{count} cells cannot be read", *lines]), file=self._file
+            )
+
+
+def text_of(cell: Cell) -> str:
+    """Trimmed, and without the apostrophe that keeps text from being a formula."""
+    if isinstance(cell, str):
+        if not cell.isascii():
+            cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE).replace("\xa0", " "))
+        return _GUARDED.sub("", cell).strip() if cell.startswith("'") else cell.strip()
+    if isinstance(cell, float):
+        return f"{cell:.15g}"
+    if isinstance(cell, datetime):
+        return cell.isoformat(" ", "minutes")
+    return "" if cell is None else str(cell)
+
+
+@lru_cache(maxsize=4096)
+def folded(text: str) -> str:
+    """In lower case, without accents, and with single blanks."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return " ".join("".join(c for c in letters if not unicodedata.combining(c)).split())
+
+
+def column_letters(column: int) -> str:
+    before, last = divmod(column, 26)
+    return (column_letters(before - 1) if before else "") + chr(ord("A") + last)
+
+
+def check_cell_count(count: int, file: Path) -> None:
+    if count > MAX_CELLS:
+        raise InputError(f"the table is beyond the limit of {MAX_CELLS:,} cells", file=file)

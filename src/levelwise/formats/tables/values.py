@@ -1,0 +1,185 @@
+"""Numbers and lengths of time, as people type them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from datetime import time, timedelta
+from typing import NamedTuple
+
+from levelwise.formats.tables.sheets import BadValue, Cell, folded, text_of
+from levelwise.model.errors import InputError
+from levelwise.model.validation import MAX_NUMBER
+
+WORKING_DAY = 480
+
+_UNIT_WORDS = {
+    "minute": "m min mins minute minutes minuten minuto minutos",
+    "hour": "h hr hrs hour hours std stunde stunden hora horas heure heures",
+    "day": "d dy dys day days wd workdays workingdays t tag tage at arbeitstage dia dias j jr jrs "
+    "jour jours",
+    "week": "w wk wks week weeks wo woche wochen sem sems semana semanas semaine semaines sm",
+    "month": "mo mos mon mons month months monat monate mes meses mois ms",
+}
+_UNITS = {word: unit for unit, words in _UNIT_WORDS.items() for word in words.split()}
+_ELAPSED = {
+    form.format(word): unit
+    for word, unit in _UNITS.items()
+    for form in ("e{}", "elapsed{}", "calendar{}", "f{}", "{}t", "{}ecoules", "{}ecoule", "{}-e")
+} | {"je": "day", "kalendertage": "day"}
+_ELAPSED_MINUTES = {"minute": 1, "hour": 60, "day": 1440, "week": 10_080, "month": 43_200}
+_NOTHING = {"", "-", "--", "–", "—", "n/a", "n.a.", "na", "nan", "nv", "nod", "null", "none"}
+_NOTHING |= {"keine", "ninguno", "ninguna", "aucun", "aucune"}
+_YES = {"yes", "y", "true", "1", "x", "ja", "wahr", "si", "verdadero", "oui", "vrai"}
+_NO = {"no", "n", "false", "0", "nein", "falsch", "falso", "non", "faux"}
+
+_NUMBER = r"[+-]?(?:\d{1,3}(?:[ '’]\d{3})+(?!\d)[\d.,]*|[\d.,]*\d)(?:e[+-]?\d{1,3})?"
+_PART = re.compile(rf"({_NUMBER})\s*([^\d?]*)\??\s*")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*")
+_DECIMAL = re.compile(r"[+-]?(?:\d+([.,])(?:\d{1,2}|\d{4,})|0([.,])\d+)(?:\s*[^\d.,]+\.?)?")
+
+
+class Length(NamedTuple):
+    minutes: float
+    elapsed: bool = False
+
+
+def is_nothing(cell: Cell) -> bool:
+    if not isinstance(cell, str):
+        return cell is None
+    text = text_of(cell)
+    return len(text) < 8 and text.casefold() in _NOTHING
+
+
+def unit_named(word: str) -> str | None:
+    return _UNITS.get(re.sub(r"^in |[ .]", "", folded(word)))
+
+
+def yes_or_no(cell: Cell) -> bool:
+    word = folded(text_of(cell))
+    if word not in _YES | _NO:
+        raise BadValue("is neither yes nor no")
+    return word in _YES
+
+
+def decimal_mark(option: str | None, cells: Iterable[Cell]) -> str | None:
+    """The user's choice, else the one mark that these cells show beyond doubt."""
+    if option is not None:
+        mark = {"point": ".", "dot": ".", "comma": ","}.get(option.lower(), option)
+        if mark not in (".", ","):
+            raise InputError(f"the decimal mark is '.' or ',', not '{option}'")
+        return mark
+    found = (_DECIMAL.fullmatch(cell.strip()) for cell in cells if isinstance(cell, str))
+    marks = {match[1] or match[2] for match in found if match}
+    return marks.pop() if len(marks) == 1 else None
+
+
+class Numbers:
+    """Reads cells, knowing the decimal mark and the days of a working week."""
+
+    def __init__(self, decimal: str | None = None, days_a_week: int = 5) -> None:
+        self.decimal = decimal
+        week = days_a_week * WORKING_DAY
+        self.minutes = {"minute": 1, "hour": 60, "day": WORKING_DAY, "week": week}
+        self.minutes["month"] = 4 * week
+
+    def signed(self, cell: Cell) -> float:
+        if isinstance(cell, int | float) and not isinstance(cell, bool):
+            value = cell
+        else:
+            value = self._spelled(_plain(cell))
+        if not abs(value) <= MAX_NUMBER:
+            raise BadValue(f"is beyond the limit of {MAX_NUMBER:,}")
+        return int(value) if value == int(value) else value
+
+    def amount(self, cell: Cell) -> float:
+        """At least 0. 200% is 2."""
+        text = text_of(cell)
+        value = self.signed(text[:-1]) / 100 if text.endswith("%") else self.signed(cell)
+        if value < 0:
+            raise BadValue("is negative")
+        return value
+
+    def units(self, cell: Cell) -> float:
+        """An amount, or P6's work for a time: `16h/d` are 2 units."""
+        work, per, unit = text_of(cell).partition("/")
+        if not per or not unit_named(unit):
+            return self.amount(cell)
+        return self.duration(work, "hour").minutes / self.minutes[unit_named(unit) or ""]
+
+    def whole(self, cell: Cell) -> int:
+        value = self.amount(cell)
+        if value % 1:
+            raise BadValue("is not a whole number")
+        return int(value)
+
+    def price(self, cell: Cell) -> float:
+        """A number with any currency around it, and for an hour if it says for what time."""
+        if not isinstance(cell, str):
+            return self.amount(cell)
+        price, _, per = _plain(cell).partition("/")
+        found = re.fullmatch(r"[^\d-]*(-?\d(?:[\d.,'’ ]*\d)?)\D*", price)
+        if not found:
+            raise BadValue("is not a price")
+        value, unit = self.amount(found[1]), unit_named(per)
+        return value * 60 / self.minutes[unit] if unit and unit != "hour" else value
+
+    def length(self, cell: Cell, unit: str) -> Length:
+        """Such as `5`, `2 wks`, `1d 4h` or `3 edays`. A bare number counts in `unit`."""
+        if isinstance(cell, timedelta):
+            return Length(cell.total_seconds() / 60)
+        if isinstance(cell, time):
+            return Length(cell.hour * 60 + cell.minute)
+        if isinstance(cell, int | float):
+            return Length(self.signed(cell) * self.minutes[unit])
+        text = _plain(cell)
+        if clock := re.fullmatch(r"(\d{1,6}):([0-5]\d)(:00)?", text):
+            return Length(int(clock[1]) * 60 + int(clock[2]))
+        parts, position = [], 0
+        while part := _PART.match(text, position):
+            parts.append((self.signed(part[1]), re.sub(r"[ .]", "", part[2])))
+            position = part.end()
+        words = [word for _, word in parts]
+        known = words == [""] or all(word in _UNITS or word in _ELAPSED for word in words)
+        if not parts or position < len(text) or not known:
+            raise BadValue("is not a length of time such as 5, 2.5 days, 4h or 2 wks")
+        elapsed = all(word and word not in _UNITS for word in words)
+        minutes = sum(abs(number) * self._size(word, unit) for number, word in parts)
+        return Length(-minutes if parts[0][0] < 0 else minutes, elapsed)
+
+    def duration(self, cell: Cell, unit: str) -> Length:
+        length = self.length(cell, unit)
+        if length.minutes < 0:
+            raise BadValue("is negative")
+        return length
+
+    def _size(self, word: str, unit: str) -> int:
+        if word and word not in _UNITS:
+            return _ELAPSED_MINUTES[_ELAPSED[word]]
+        return self.minutes[_UNITS.get(word, unit)]
+
+    def _spelled(self, text: str) -> float:
+        if not re.fullmatch(_NUMBER, text):
+            raise BadValue("is not a number")
+        text = re.sub("[ '’]", "", text)
+        marks = re.findall("[.,]", text)
+        if len(set(marks)) == 2:
+            whole, mark, fraction = text.rpartition(marks[-1])
+            if not _GROUPED.fullmatch(whole):
+                raise BadValue("is not a number")
+            text = whole.replace(marks[0], "") + mark + fraction
+        elif _GROUPED.fullmatch(text) and marks[0] != self.decimal:
+            if len(marks) == 1 and self.decimal is None:
+                raise BadValue("may have a decimal or a thousands mark; give --decimal . or ,")
+            text = text.replace(marks[0], "")
+        try:
+            return float(text.replace(",", "."))
+        except ValueError:
+            raise BadValue("is not a number") from None
+
+
+def _plain(cell: Cell) -> str:
+    text = text_of(cell)
+    if len(text) > 100:
+        raise BadValue("is too long for a number")
+    return re.sub(r"^([+-]) ", r"\1", folded(text).replace("−", "-").replace("–", "-"))

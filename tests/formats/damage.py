@@ -1,0 +1,65 @@
+"""Seeded damage to files, for the property tests and for scripts/fuzz.py."""
+
+import io
+import re
+import zipfile
+
+from levelwise import formats
+from levelwise.model.errors import InputError
+
+_WORDS = (
+    *(b"", b"0", b"-1", b"1", b"2", b"1.5", b"1,234", b"999999999", b"9" * 30, b"1e999", b"nan"),
+    *(b"x", b"null", b"true", b"[]", b"{}", b'"', b"[", b"]", b";", b",", b"%", b"\t", b"\n"),
+    *(b"\x00", b"\xff", b"\xc2\xb2", b"=A1", b"2027-02-30", b"9999-12-31", b"1FS+1..2", b"3 edays"),
+)
+
+
+def damaged(data, random):
+    """Cut, shuffled or mutated; in a workbook mostly one part, since its checksums hide the rest."""
+    if data.startswith(b"PK") and random.random() < 0.8:
+        out = io.BytesIO()
+        with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(out, "w") as new:
+            chosen = random.choice([name for name in old.namelist() if "theme" not in name])
+            for name in old.namelist():
+                new.writestr(
+                    name, _once(old.read(name), random) if name == chosen else old.read(name)
+                )
+        return out.getvalue()
+    for _ in range(random.choice((1, 1, 2, 3))):
+        data = _once(data, random)
+    return data
+
+
+def _once(data, random):
+    words = list(re.finditer(rb"[\w.-]+", data))
+    if not words:
+        return data
+    lines, position = data.split(b"\n"), random.randrange(len(data))
+    first, second = (random.randrange(len(lines)) for _ in range(2))
+    word = random.choice(words)
+    match random.randrange(10):
+        case 0:
+            return data[:position]
+        case 1:
+            return data[:position] + bytes([random.randrange(256)]) + data[position + 1 :]
+        case 2:
+            random.shuffle(lines)
+        case 3:
+            lines[first] = lines[second]
+        case 4:
+            del lines[first]
+        case 5:
+            return data[: word.start()] + random.choice(words)[0] + data[word.end() :]
+        case _:
+            return data[: word.start()] + random.choice(_WORDS) + data[word.end() :]
+    return b"\n".join(lines)
+
+
+def is_read(path, read=formats.read):
+    """False if it is refused as it should be: by an error that names the file and a cause."""
+    try:
+        read(path)
+    except InputError as error:
+        assert error.file == str(path) and error.cause, error
+        return False
+    return True
