@@ -10,7 +10,9 @@ from levelwise import ProjectBuilder
 from levelwise.analysis.baseline import baseline_schedule
 from levelwise.model.schedule import Schedule, Staffing
 from levelwise.report import Chart, Table
+from levelwise.solving.solve import make_budget
 from levelwise.solving.watch import Progress
+from levelwise.studies.conflicts import explain
 from levelwise.studies.exhibits import plain
 from tests.report.results import leveled_site, result_of, site
 
@@ -84,10 +86,18 @@ def test_the_chart_and_its_controls(opened):
     page.select_option("#resource", "")
     page.click("#zoom-in")
     assert bar(page, "e")["width"] == pytest.approx(2 * erect["width"], abs=1)
+    zoomed = bar(page, "e")
+    page.mouse.move(zoomed["x"], zoomed["y"])
+    page.mouse.down()
+    page.mouse.move(zoomed["x"] + 80, zoomed["y"])
+    page.mouse.up()
+    assert bar(page, "e")["x"] == pytest.approx(zoomed["x"] + 80, abs=2)
     page.click("#zoom-fit")
     assert bar(page, "e")["width"] == pytest.approx(erect["width"], abs=1)
     page.click("#fold")
     assert names(page) == ["Steel", "Ground", "Open"]
+    page.click("#moves tbody tr")
+    assert names(page) == ["Steel", "Hoist", "Erect", "Ground", "Open"]
 
 
 def test_users_text_stays_text_and_figures_are_drawn(opened):
@@ -128,18 +138,20 @@ def test_five_thousand_tasks_are_drawn_only_where_seen_but_all_printed(opened):
 
 
 def test_without_a_schedule_the_plan_is_shown_as_it_stands(opened):
-    class Conflict:
-        def __str__(self):
-            return "Hoist and Erect both need Crane"
-
-        def to_dict(self):
-            return {"members": [{"activities": ["h", "e"]}]}
-
-    unknown = result_of(replace(site(), deadline=4), None, leveling=False)
-    page = opened(unknown)
+    project = site()
+    hoist, erect, *others = project.activities
+    hurried = (replace(hoist, deadline=4), replace(erect, deadline=4), *others)
+    project = replace(project, activities=hurried)
+    page = opened(result_of(project, None, leveling=False))
     assert "none was ruled out" in page.text_content("#verdict") and len(names(page)) == 6
-    page = opened(replace(unknown, status="infeasible", reason="no room", conflict=Conflict()))
-    assert page.text_content("#conflict") == "Hoist and Erect both need Crane"
+    infeasible = levelwise.solve(project, method="cpsat", time_limit=600, workers=1)
+    conflict = explain(infeasible, make_budget(600, workers=1))
+    page = opened(replace(infeasible, conflict=conflict))
+    assert "Crane" in page.text_content("#conflict")
+    assert (
+        page.locator("#fixes li").all_text_contents() == [fix.text for fix in conflict.fixes] != []
+    )
+    assert cells(page, "#members") == [[member.text] for member in conflict.members]
     assert point_at(page, 0, "e", 0.2)[0] == "Crane: 2 (limit 1, 1 above it)"
     page.select_option("#show", "marked")
     assert names(page) == ["Steel", "Hoist", "Erect"]
@@ -168,10 +180,7 @@ def test_variable_intensity_work_is_stacked_and_its_extra_priced(opened):
     assert ["Welders", "1, from step 0", "30", "20", "10", "30"] in cells(page, ".listing")
     tip = ["Welders: 6 (limit 4, 2 above it)", "Step 0 to 5", "4 × hull", "2 × mast"]
     assert point_at(page, 0, "mast", 0.5) == tip
-    assert [d.count("z") for d in page.eval_on_selector_all(".layer", LAYERS)] == [2, 1]
-
-
-LAYERS = "layers => layers.map(layer => layer.getAttribute('d'))"
+    assert [layer.get_attribute("d").count("z") for layer in page.locator(".layer").all()] == [2, 1]
 
 
 def test_a_real_plan_keeps_its_rows_and_dates(opened, data):

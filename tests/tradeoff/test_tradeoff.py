@@ -1,4 +1,5 @@
 import json
+from datetime import date
 from itertools import pairwise
 
 import pytest
@@ -43,7 +44,7 @@ def test_finish_against_capacity_covers_the_useful_range():
     assert [(point.value, point.finish) for point in curve.points] == [
         (2, 8),
         (4, 4),
-        (6, 4),
+        (5, 4),
         (8, 2),
     ]
 
@@ -62,6 +63,12 @@ def test_the_mean_load_that_overload_counts_from_does_not_sink_along_the_curve()
     assert [point.result.objective for point in curve.points] == [0, 0, 0]
 
 
+def test_overload_counts_from_the_capacity_unless_that_is_ignored():
+    assert exactly(four_jobs(), "overload", at=[2]).points[0].result.objective == 8
+    ignoring = exactly(four_jobs(), "overload", at=[2], ignore_capacities=True)
+    assert ignoring.points[0].result.objective == 0
+
+
 def test_a_weak_search_cannot_turn_the_curve():
     budget = make_budget(iterations=1, workers=1)
     options = {"method": "search:leveling", "points": 12, "deadline_factor": 1.4}
@@ -69,6 +76,8 @@ def test_a_weak_search_cannot_turn_the_curve():
     values = [point.result.objective for point in curve.points]
     assert len(values) == 12 and values[-1] < values[0]
     assert all(later <= earlier for earlier, later in pairwise(values))
+    assert all(a.bound >= b.bound for a, b in pairwise(curve.points))
+    assert curve.points[0].deadline == curve.points[0].finish == date(2027, 5, 2)
 
 
 @pytest.mark.parametrize(
@@ -82,6 +91,7 @@ def test_a_weak_search_cannot_turn_the_curve():
         ({"vary": "crew", "objective": "peak"}, "takes no objective"),
         ({"vary": "crew", "capacity": {"crew": 3}}, "--at"),
         ({"at": [4], "deadline": 6}, "not both"),
+        ({"at": [1, 4], "pin": ["a"]}, "before the present finish"),
         ({"at": ["soon"]}, "or a date"),
     ],
 )

@@ -116,7 +116,9 @@ class _Finder:
         self.standing.move(i, earlier)
         fault = self.standing.stock_fault()
         self.standing.move(i, start)
-        return fault and Hold("cash" if fault.kind == "cash" else "stock", None, fault.resource)
+        if fault is None:
+            return None
+        return Hold("cash" if fault.kind == "cash" else "stock", None, fault.resource)
 
     def _evenness(self, i: int, earliest: int) -> Hold:
         """The resource whose squared load would gain most if the activity began at `earliest`."""

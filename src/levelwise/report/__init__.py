@@ -22,7 +22,10 @@ def write_report(
     tables: Iterable[Table] = (),
     figures: Iterable[Chart] = (),
 ) -> None:
-    """Write one page that works offline. `figures` and `tables` follow the verdict."""
+    """Write one page that works offline.
+
+    The first of `tables` and the `figures` follow the verdict; the other tables, the schedule.
+    """
     from levelwise.formats.files import write_atomically
     from levelwise.report.page import report_page
 

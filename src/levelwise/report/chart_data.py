@@ -17,11 +17,14 @@ from levelwise.report.view import View
 _MOST_SHADED_STEPS = 200_000
 
 
-def chart_data(view: View, rows: list[Row], marked: frozenset[str]) -> dict[str, Any]:
-    """`marked` are the ids of the tasks in a conflict."""
+def chart_data(
+    view: View, rows: list[Row], marked: frozenset[str], scarce: frozenset[str]
+) -> dict[str, Any]:
+    """`marked` and `scarce` are the ids of the tasks and the resources in a conflict."""
     project, axis = view.project, view.axis
     row_of = {row.activity: n for n, row in enumerate(rows) if row.activity is not None}
     usage = _Usage(view)
+    first = {k for k, resource in enumerate(project.resources) if resource.id in scarce}
     # A deadline far beyond the work would squeeze the work into a corner.
     deadline = project.deadline if (project.deadline or 0) <= 2 * view.end else None
     end = ceil(max(view.end, deadline or 0))
@@ -51,7 +54,9 @@ def chart_data(view: View, rows: list[Row], marked: frozenset[str]) -> dict[str,
         "breaks": [sorted(breaks) for breaks in usage.breaks.values()],
         "idle": idle_steps(view, end),
         "chain": [row_of[i] for i, _ in view.chain if i in row_of],
-        "tracks": [vars(track) for track in tracks(view)],
+        "tracks": [
+            vars(track) for track in sorted(tracks(view), key=lambda t: t.resource not in first)
+        ],
     }
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from datetime import date
 from functools import cache
 from importlib.resources import files
@@ -31,7 +31,9 @@ def report_page(result: Result, tables: Sequence[Table], figures: Sequence[Chart
     rows = task_rows(view)
     peaks = peak_table(view)
     conflict = {} if result.conflict is None else result.conflict.to_dict()
-    marked = frozenset(_activity_ids(conflict))
+    members = conflict.get("members", ())
+    marked = frozenset(id for member in members for id in member["activities"])
+    scarce = frozenset(member["resource"] for member in members)
     progress = progress_chart(result)
     return _page(
         result.project.name or "Schedule",
@@ -42,7 +44,9 @@ def report_page(result: Result, tables: Sequence[Table], figures: Sequence[Chart
         view=view,
         cards=cards(view, rows),
         peaks=peaks,
-        data=_json(chart_data(view, rows, marked)) if rows else None,
+        conflict=conflict,
+        members=_members_table(conflict) if members else None,
+        data=_json(chart_data(view, rows, marked, scarce)) if rows else None,
         marked=bool(marked),
         chain=_chain_table(view, rows),
         progress=progress,
@@ -70,14 +74,10 @@ def _page(title: str, **values: Any) -> str:
     return render("page.html", title=title, style=_asset("report.css"), scripts=scripts, **values)
 
 
-def _activity_ids(part: Any) -> Iterator[str]:
-    """Whatever a conflict's document lists under `activities`."""
-    if isinstance(part, dict):
-        yield from (id for id in part.get("activities", ()) if isinstance(id, str))
-        part = list(part.values())
-    if isinstance(part, list | tuple):
-        for item in part:
-            yield from _activity_ids(item)
+def _members_table(conflict: dict[str, Any]) -> Table:
+    note = "None can be left out." if conflict["minimal"] else "The set is not proved minimal."
+    lines = [[member["text"]] for member in conflict["members"]]
+    return Table("These cannot all hold", ["Constraint"], lines, note)
 
 
 def _chain_table(view: View, rows: list[Row]) -> Table | None:

@@ -48,7 +48,7 @@ def _link(view: View, arc: Arc, other: str) -> str:
     if arc.is_maximum:
         wait = f"at most {view.axis.length_text(-lag)} later" if lag else "at once"
         return f"Link: {other} must follow {wait}"
-    kind = arc.link.kind
+    kind: str = arc.link.kind
     if lag:
         kind += f" {'+' if lag > 0 else '−'} {view.axis.length_text(abs(lag))}"
     return f"Link: after {other}" + ("" if kind == "FS" else f", {kind}")

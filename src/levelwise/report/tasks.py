@@ -54,7 +54,8 @@ def task_rows(view: View) -> list[Row]:
     for row in reversed(rows):
         if row.kind == "heading":
             row.kind, row.span = "summary", _around([child.span for child in row.children])
-            row.was = view.before and _around([child.was or child.span for child in row.children])
+            if view.before:
+                row.was = _around([child.was or child.span for child in row.children])
         elif row.kind == "task" and row.span[0] == row.span[1]:
             row.kind = "milestone"
         if row.is_task and row.activity is not None:

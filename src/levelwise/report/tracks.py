@@ -73,7 +73,7 @@ def _load(view: View, k: int, resource: Resource) -> Track:
     if staffed:
         after = [*means(staffed.load(resource), bounds), (bounds[-1], 0)]
         return Track(resource.label, "stack", after, None, limit, None, k, bounds)
-    before = view.table_before and load(view.table_before)
+    before = load(view.table_before) if view.table_before else None
     return Track(resource.label, "load", load(view.table), before, limit, None, k, bounds)
 
 
@@ -95,7 +95,8 @@ def _stocks(view: View) -> Iterator[Track]:
     pays = any(mode.cash_at_start or mode.cash_at_finish for mode in view.table.modes)
     if pays and not view.staffed:
         floor = None if project.cash is None else 0
-        yield Track("Cash", "stock", _cash(view.table), before and _cash(before), None, floor)
+        balance = _cash(before) if before else None
+        yield Track("Cash", "stock", _cash(view.table), balance, None, floor)
 
 
 def _cash(table: Timetable) -> Points:

@@ -59,7 +59,9 @@ def _finish(view: View, rows: list[Row]) -> Card:
         change = axis.working_days(stood, finish)
     length = counted(abs(change), f"working {axis.unit}" if axis.plan else axis.unit)
     way = "later" if finish > stood else "earlier"
-    return Card(title, figure, f"{length} {way} than before ({axis.text(stood, True)}).")
+    planned = view.result.original.activities[0].baseline is not None
+    other = "before" if planned else "with no limits and no waiting"
+    return Card(title, figure, f"{length} {way} than {other} ({axis.text(stood, True)}).")
 
 
 def _overload(view: View) -> Card | None:

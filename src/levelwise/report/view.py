@@ -38,7 +38,7 @@ class View:
 
     @cached_property
     def table_before(self) -> Timetable | None:
-        return self.before and Timetable(self.project, self.before)
+        return None if self.before is None else Timetable(self.project, self.before)
 
     @cached_property
     def staffed(self) -> StaffedPlan | None:
@@ -55,7 +55,7 @@ class View:
     @cached_property
     def holds(self) -> list[Hold] | None:
         schedule = self.result.schedule
-        return schedule and holds(self.project, schedule, self.leveled)
+        return None if schedule is None else holds(self.project, schedule, self.leveled)
 
     @cached_property
     def floats(self) -> TrueFloat | None:

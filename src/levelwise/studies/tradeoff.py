@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from datetime import date, datetime
+from datetime import date, datetime, time, timedelta
 from math import ceil, floor
 from typing import Any, NamedTuple
 
@@ -42,26 +42,34 @@ class Point(NamedTuple):
     result: Result
 
     @property
-    def deadline(self) -> float | datetime | None:
+    def deadline(self) -> float | date | None:
         return self._time(self.result.project.deadline)
 
     @property
-    def finish(self) -> float | datetime | None:
-        return self.result.finish_date or self.result.makespan
+    def finish(self) -> float | date | None:
+        moment = self.result.finish_date
+        return self.result.makespan if moment is None else _day_ended(moment)
 
     @property
-    def bound(self) -> float | datetime | None:
+    def bound(self) -> float | date | None:
         """On a curve against capacity, it is a time like `finish`."""
         result = self.result
         if result.settings.leveling:
             return result.bound
         return self.finish if result.gap == 0 else self._time(result.bound)
 
-    def _time(self, step: float | None) -> float | datetime | None:
+    def _time(self, step: float | None) -> float | date | None:
         result = self.result
         if step is None or result.project.timeline is None:
             return step
-        return self.finish if step == result.makespan else result.project.timeline.finish_date(step)
+        if step == result.makespan:
+            return self.finish
+        return _day_ended(result.project.timeline.finish_date(step))
+
+
+def _day_ended(moment: datetime) -> date:
+    """A finish at midnight belongs to the day that it ends, as a deadline without a time does."""
+    return moment if moment.time() != time() else moment.date() - timedelta(days=1)
 
 
 @dataclass(frozen=True)
@@ -115,6 +123,7 @@ class Tradeoff:
             ]
             for p, peak in zip(self.points, peaks)
         ]
+        note = f"{goal} is summed over the resources, weighted by their costs. {note}"
         columns = ["Point", "Status", "Deadline", "Finish", goal, "Bound"]
         return Table("The points", [*columns, *(r.label for r in shown)], rows, note)
 
@@ -202,7 +211,21 @@ def _walk(
         schedule = result.schedule or schedule
         if result.interrupted:
             break
+    for n in reversed(range(len(points) - 1)):
+        points[n] = _tightened(points[n], points[n + 1].result.bound)
     return tuple(points)
+
+
+def _tightened(point: Point, bound: float | None) -> Point:
+    """What cannot be beaten with more time or capacity cannot be with less."""
+    result = point.result
+    if bound is None or result.objective is None or result.bound is None:
+        return point
+    if not result.bound < bound <= result.objective:
+        return point
+    if bound == result.objective and len(result.goals) == 1:
+        result = replace(result, status="optimal")
+    return point._replace(result=replace(result, bound=bound))
 
 
 def _against_deadline(
@@ -226,21 +249,32 @@ def _against_deadline(
     if not deadlines:
         first = shortest_duration(project)
         if options.get("pin") or project.origin is not None:
-            # What a file or a pin holds late stays so, whatever the deadline.
-            first = apply(replace(project, deadline=None), Settings(True)).deadline or first
+            first = _present_finish(project)
         end = apply(project, last).deadline if ends else None
         if end is None:
             end = max(floor(_DEFAULT_FACTOR * first), first + 1)
         deadlines = _spread(min(first, end), end, points)
+    if options.get("pin") and deadlines[0] < _present_finish(project):
+        # An earlier deadline would drag the pins along, each point to another place.
+        raise InputError("with --pin, the curve cannot begin before the present finish")
     if any("overload" in goal.names for goal in goals):
         # A threshold at the mean load would sink as the deadline grows, so the first one stays.
-        project = with_thresholds(replace(project, deadline=deadlines[0]))
+        limits = Settings(
+            True, deadlines[0], ignore_capacities=options.get("ignore_capacities", False)
+        )
+        marks = with_thresholds(apply(project, limits)).resources
+        resources = (replace(r, threshold=m.threshold) for r, m in zip(project.resources, marks))
+        project = replace(project, resources=tuple(resources))
 
     def solve_for(deadline: int, **more: Any) -> Result:
         ranks = [str(goal) for goal in goals]
         return solve(project, ranks, leveling=True, deadline=deadline, **options, **more)
 
     return Tradeoff(_walk(deadlines, solve_for, budget))
+
+
+def _present_finish(project: Project) -> int:
+    return apply(replace(project, deadline=None), Settings(leveling=True)).deadline or 0
 
 
 def _id_of(project: Project, name: str) -> str:
@@ -278,7 +312,11 @@ def _capacities(project: Project, resource: Resource, points: int) -> list[float
     if not peak:
         raise InputError(f"no activity uses {resource.label}, so its capacity changes nothing")
     least, most = (ceil(units / resource.scale) for units in (max(needs), peak))
-    capacities: list[float] = [*_spread(least, max(least, most), points)]
+    # The curve bends where the resource is scarce, so the points lie closer there.
+    least = max(1, least)
+    ratio = (max(least, most) / least) ** (1 / (points - 1))
+    spaced = (max(least + n, round(least * ratio**n)) for n in range(points))
+    capacities: list[float] = [least, *(units for units in spaced if least < units <= most)]
     # The present capacity is what the others are compared with.
     if isinstance(resource.capacity, int) and least < resource.capacity / resource.scale < most:
         present = _amount(resource.capacity / resource.scale)

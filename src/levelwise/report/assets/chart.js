@@ -198,6 +198,7 @@ byId("fold").onclick = () => {
   filter();
 };
 byId("fold").hidden = !rows.some(row => row.hasChildren);
+byId("legend-deadline").hidden = data.deadline === null;
 byId("legend-idle").hidden = !nonWorking.length;
 trackPane.hidden = !data.tracks.length;
 

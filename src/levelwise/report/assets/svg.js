@@ -82,22 +82,17 @@ function drawAxis(scale) {
   const [svg, plot] = scale.sheet(AXIS_HEIGHT);
   const [upper, lower] = tiers(scale.perPixel);
   if (!data.dated) shape(svg, "text", { x: scale.left - 8, y: 31, class: "small end" }, "Step");
-  let taken = 0;
   for (const x of upper ? ticks(upper, scale.from, scale.to) : []) {
     const left = Math.max(0, scale.pixel(x)), label = String(upper.label(x));
     path(plot, "edge", `M${scale.pixel(x)} 0V18`);
-    if (scale.pixel(upper.next(x)) - left < 8 * label.length) continue;
+    if (scale.pixel(Math.min(scale.to, upper.next(x))) - left < 8.5 * label.length) continue;
     shape(plot, "text", { x: left + 4, y: 14, class: "strong" }, label);
-    if (data.deadline > x) taken = left + 8 * label.length;
   }
   for (const x of ticks(lower, scale.from, scale.to).filter(x => x >= scale.from)) {
     path(plot, "edge", `M${scale.pixel(x)} 18V${AXIS_HEIGHT}`);
-    shape(plot, "text", { x: scale.pixel(x) + 3, y: 31, class: "small" }, lower.label(x));
-  }
-  if (data.deadline !== null) {
-    const x = scale.pixel(data.deadline);
-    path(plot, "deadline", `M${x} 0V${AXIS_HEIGHT}`);
-    if (x - taken > 60) shape(plot, "text", { x: x - 4, y: 14, class: "small end" }, "Deadline");
+    const label = String(lower.label(x));
+    if (scale.pixel(scale.to) - scale.pixel(x) < 3 + 7 * label.length) continue;
+    shape(plot, "text", { x: scale.pixel(x) + 3, y: 31, class: "small" }, label);
   }
   return svg;
 }
