@@ -1,0 +1,76 @@
+"""From an infeasible result to its conflict."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import replace
+
+from levelwise.analysis.contradiction import Contradiction
+from levelwise.methods.budget import Budget
+from levelwise.model.project import Project
+from levelwise.model.validation import MAX_NUMBER
+from levelwise.solving.result import Result
+from levelwise.solving.settings import apply
+from levelwise.studies.conflicts.conflict import Conflict
+from levelwise.studies.conflicts.loosening import Loosening, loosenings
+from levelwise.studies.conflicts.oracle import contradiction_in
+from levelwise.studies.conflicts.rules import Rule, keeping
+from levelwise.studies.conflicts.shrinking import Shrinking
+from levelwise.studies.conflicts.wording import Wording
+
+_SHARE_FOR_THE_SET = 0.55
+_SHARE_FOR_CALENDARS = 0.2
+# Wording takes time too.
+_SHARE_FOR_SEARCH = 0.95
+
+
+def explain(result: Result, budget: Budget) -> Conflict | None:
+    """Why the result is infeasible; None if it is not.
+
+    When the budget ends, or on Ctrl-C, the answer is what has been proved by then: at the least,
+    that all the project's constraints conflict.
+    """
+    if result.status != "infeasible":
+        return None
+    budget = budget.part(share=_SHARE_FOR_SEARCH)
+    project = _as_refuted(result)
+    shrinking = Shrinking(project)
+    calendars: list[str] = []
+    fixes: list[Loosening] = []
+    with suppress(KeyboardInterrupt):
+        shrinking.run(budget.part(share=_SHARE_FOR_THE_SET))
+        if project.calendars and shrinking.minimal:
+            calendars = shrinking.calendars_that_matter(budget.part(share=_SHARE_FOR_CALENDARS))
+        for fix in loosenings(project, shrinking.rules, budget):
+            fixes.append(fix)
+        if not shrinking.minimal and not budget.expired:
+            shrinking.run(budget)
+    rules = sorted(shrinking.rules, key=_place)
+    rules += [Rule("calendar", k) for k, c in enumerate(project.calendars) if c.id in calendars]
+    wording, alone = Wording(project, result.original, rules), keeping(project, rules)
+    contradiction = contradiction_in(alone)
+    return Conflict(
+        wording.headline(alone, None if contradiction is None else str(contradiction)),
+        tuple(map(wording.member, rules)),
+        shrinking.minimal,
+        tuple(map(wording.fix, fixes)),
+        project,
+    )
+
+
+def _as_refuted(result: Result) -> Project:
+    """If the options could not all be applied, those that could: the rest needs no conflict."""
+    if result.project is not result.original:
+        return result.project
+    settings = replace(result.settings, pin=(), min_float=0)
+    try:
+        return apply(result.original, settings)
+    except Contradiction:
+        endless = replace(settings, deadline=MAX_NUMBER, deadline_factor=None, period=None)
+        return replace(apply(result.original, endless), deadline=None)
+
+
+def _place(rule: Rule) -> tuple[int, Rule]:
+    """As a story is told: what is needed, then when it can begin, its order, and its end."""
+    order = ("demand", "release", "lag", "max-lag", "start-by", "deadline", "project-deadline")
+    return (order.index(rule.kind) if rule.kind in order else -1), rule
