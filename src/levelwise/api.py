@@ -23,6 +23,7 @@ from levelwise.solving.result import Result
 from levelwise.solving.settings import Settings
 from levelwise.solving.watch import Progress
 from levelwise.studies import judging, overview
+from levelwise.studies.exporting import Exported, export_model
 
 File = str | PathLike[str]
 
@@ -58,7 +59,7 @@ class ProblemKeywords(ReadKeywords, total=False):
     whole_units: bool
 
 
-class SolveKeywords(ProblemKeywords, total=False):
+class MethodKeywords(ProblemKeywords, total=False):
     """Those, and the options of a run."""
 
     method: str
@@ -72,6 +73,9 @@ class SolveKeywords(ProblemKeywords, total=False):
     out: File | None
     report: File | None
     overwrite: bool
+
+
+class SolveKeywords(MethodKeywords, total=False):
     robust: bool
 
 
@@ -150,6 +154,24 @@ def check(
     return judging.judge(project, plan, settings, {} if strict else stored)
 
 
+def export(
+    source: Project | File,
+    path: File,
+    /,
+    method: str,
+    objective: str | Iterable[str] | None = None,
+    *,
+    method_options: Mapping[str, OptionValue] | None = None,
+    hard_capacities: bool = False,
+    **options: Unpack[ProblemKeywords],
+) -> Exported:
+    """Write the model that a `milp:` method would solve, as .mps or .lp."""
+    settings: dict[str, Any] = dict(options)
+    project = load(source, settings)
+    settings |= {"method_options": method_options, "hard_capacities": hard_capacities}
+    return export_model(project, path, method, objective, **settings)
+
+
 def load(source: Project | File, options: dict[str, Any]) -> Project:
     """The project itself, or the file's. Takes the reading options out of `options`."""
     reading = _taken(options, _READING)
@@ -170,32 +192,42 @@ def _taken(options: dict[str, Any], names: Iterable[str]) -> dict[str, Any]:
     return {name: options.pop(name) for name in names if name in options}
 
 
+def destinations(options: dict[str, Any]) -> tuple[Path | None, Path | None, bool]:
+    """Takes `out`, `report` and `overwrite` out of `options`, and checks the report's path."""
+    out, report = options.pop("out", None), options.pop("report", None)
+    if report is not None:
+        if Path(report).suffix.lower() not in (".html", ".htm"):
+            raise InputError("a report is written as .html", file=report)
+        check_destination(Path(report))
+    return out and Path(out), report and Path(report), options.pop("overwrite", False)
+
+
 def _run(
     source: Project | File, objective: str | Iterable[str] | None, options: dict[str, Any]
 ) -> Result:
     budget = budget_from(options)
-    out, report = options.pop("out", None), options.pop("report", None)
-    overwrite = options.pop("overwrite", False)
+    out, report, overwrite = destinations(options)
     project = load(source, options)
     if out is not None:
-        formats.check_writable(Path(out), project, overwrite)
-    if report is not None:
-        check_destination(Path(report))
+        formats.check_writable(out, project, overwrite)
     if options.pop("robust", False):
         from levelwise.studies.safe_links import require_linkable, with_safe_links
 
         require_linkable(project)
-        result = with_safe_links(
-            solving.solve(project, objective, budget=budget.part(share=0.9), **options)
-        )
+        result = solving.solve(project, objective, budget=budget.part(share=0.9), **options)
+        result = with_safe_links(result)
     else:
         result = solving.solve(project, objective, budget=budget, **options)
+    if result.status == "infeasible":
+        from levelwise.studies.conflicts import explain
+
+        result = replace(result, conflict=explain(result, budget))
     result = replace(result, seconds=budget.elapsed)
-    if out is not None and (result.schedule is not None or Path(out).suffix.lower() == ".json"):
-        notes = formats.write_result(result, Path(out))
+    if out is not None and (result.schedule is not None or out.suffix.lower() == ".json"):
+        notes = formats.write_result(result, out)
         result = replace(result, warnings=(*result.warnings, *notes)) if notes else result
     if report is not None:
         from levelwise.report import write_report
 
-        write_report(result, Path(report))
+        write_report(result, report)
     return result

@@ -14,7 +14,6 @@ from levelwise import api, formats
 from levelwise.api import File, ProblemKeywords
 from levelwise.apps.outcome import Outcome
 from levelwise.apps.saving import check_savable, save
-from levelwise.formats.files import check_destination
 from levelwise.model.project import Project
 from levelwise.model.schedule import Schedule
 from levelwise.solving.result import Result
@@ -99,7 +98,7 @@ def _from_own_input(entry: str, source: Source, options: dict[str, Any]) -> Outc
     module, function = entry.split(":")
     application = getattr(import_module(f"levelwise.apps.{module}"), function)
     budget = api.budget_from(options)
-    out, report, overwrite = _destinations(options)
+    out, report, overwrite = api.destinations(options)
     if out is not None:
         check_savable(out, None if overwrite or isinstance(source, Mapping) else Path(source))
     outcome: Outcome = application(source, budget=budget, **options)
@@ -110,19 +109,12 @@ def _from_project(
     application: Callable[..., Outcome], source: Project | File, options: dict[str, Any]
 ) -> Outcome:
     budget, progress = api.budget_from(options), options.pop("progress", None)
-    out, report, overwrite = _destinations(options)
+    out, report, overwrite = api.destinations(options)
     project = api.load(source, options)
     if out is not None:
         formats.check_writable(out, project, overwrite)
     outcome = application(project, Settings(**options), budget=budget, progress=progress)
     return _delivered(outcome, budget.elapsed, out, report, own_tables=False)
-
-
-def _destinations(options: dict[str, Any]) -> tuple[Path | None, Path | None, bool]:
-    out, report = (Path(p) if p else None for p in map(options.pop, ("out", "report"), (None,) * 2))
-    if report is not None:
-        check_destination(report)
-    return out, report, options.pop("overwrite", False)
 
 
 def _delivered(

@@ -1,7 +1,7 @@
 """What `import levelwise` offers."""
 
 from levelwise.analysis.contradiction import Contradiction
-from levelwise.api import analyze, check, level, read, solve, write
+from levelwise.api import analyze, check, export, level, read, solve, write
 from levelwise.applications import (
     batch_plant,
     investment,
@@ -12,6 +12,7 @@ from levelwise.applications import (
     robust,
 )
 from levelwise.apps.outcome import Outcome
+from levelwise.curves import tradeoff
 from levelwise.examples import example
 from levelwise.model.activities import Activity, Mode, Work
 from levelwise.model.builder import ProjectBuilder
@@ -54,6 +55,7 @@ __all__ = [
     "batch_plant",
     "check",
     "example",
+    "export",
     "investment",
     "lab",
     "level",
@@ -63,5 +65,6 @@ __all__ = [
     "replan",
     "robust",
     "solve",
+    "tradeoff",
     "write",
 ]

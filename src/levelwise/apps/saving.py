@@ -5,8 +5,9 @@ from __future__ import annotations
 import json
 from pathlib import Path
 
-from levelwise.apps.outcome import Outcome
+from levelwise.apps.outcome import Outcome, title
 from levelwise.formats.files import check_destination, write_atomically
+from levelwise.formats.tables.write import write_tables
 from levelwise.model.errors import InputError
 
 _SUFFIXES = (".json", ".xlsx", ".csv", ".tsv")
@@ -24,3 +25,10 @@ def save(outcome: Outcome, path: Path) -> None:
     if path.suffix.lower() == ".json":
         write_atomically(path, json.dumps(outcome.to_dict(), indent=1) + "\n")
         return
+    sheets = {
+        title(name): [list(map(title, rows[0])), *(list(row.values()) for row in rows)]
+        for name, rows in outcome.tables.items()
+        if rows
+    }
+    if sheets:
+        write_tables(path, sheets)

@@ -81,8 +81,8 @@ METHOD = {
     "method_options": Option(
         list[str], "NAME=VALUE", "An option of the method.", _pairs, "--option"
     ),
-    "robust": Option(bool, None, "Add the links that keep the limits however activities slip."),
 }
+ROBUST = {"robust": Option(bool, None, "Add the links that keep the limits however tasks slip.")}
 LIMITS = {
     "time_limit": Option(float, "S", "Seconds; 10 by default."),
     "iterations": Option(int, "N", "Stop after N iterations, for a repeatable result."),

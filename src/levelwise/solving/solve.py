@@ -9,6 +9,7 @@ from typing import Any
 
 from levelwise.analysis.bounds import quick_bound
 from levelwise.analysis.contradiction import Contradiction
+from levelwise.analysis.intensity_bounds import opening_bound
 from levelwise.analysis.problem import Problem
 from levelwise.analysis.refutation import refute
 from levelwise.methods.budget import Budget
@@ -105,7 +106,9 @@ def _opening(problem: Problem, plug: Method, budget: Budget, initial: Schedule |
     """What is known before any method runs. Raises `Contradiction`."""
     incumbent = Incumbent(problem, budget.clock.elapsed)
     project = problem.project
-    if not project.has_variable_intensity:
+    if project.has_variable_intensity:
+        incumbent.raise_bound(opening_bound(project, str(problem.goals[0])), "analysis")
+    else:
         refute(project)
         windows = problem.windows
         for rank, goal in enumerate(problem.goals):

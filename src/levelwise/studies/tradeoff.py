@@ -78,6 +78,7 @@ class Tradeoff:
 
     points: tuple[Point, ...]
     resource: str | None = None
+    remarks: tuple[str, ...] = ()
 
     @property
     def title(self) -> str:
@@ -99,7 +100,7 @@ class Tradeoff:
         own = [
             f"Point {n}: {x}" for n, notes in enumerate(each, 1) for x in notes if x not in common
         ]
-        return (*common, *own)
+        return (*common, *own, *self.remarks)
 
     def table(self) -> Table:
         rows: list[list[Cell]]
