@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import levelwise
+from benchmarks.network_program import linear_program, optimum_of
 from levelwise.analysis.problem import Problem
 from levelwise.methods.budget import Budget
 from levelwise.methods.classic.descent.method import relax
@@ -12,7 +13,6 @@ from levelwise.methods.classic.descent.network import cost_network
 from levelwise.methods.classic.descent.optimum import flattest_ascent, steepest_descent
 from levelwise.methods.incumbent import Incumbent
 from levelwise.model.objectives import parse_objective
-from tests.classic.linear_program import linear_program, optimum_of
 from tests.support.enumeration import assert_agrees_with_enumeration, optimum
 from tests.support.random_projects import mixed_project, random_project
 

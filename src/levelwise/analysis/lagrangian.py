@@ -31,11 +31,15 @@ def lagrangian_bound(project: Project, horizon: int | None = None, iterations: i
         raise InputError(f"iterations must be at least 1, not {iterations}")
     refute(project)
     relaxation = _Relaxation(project, horizon)
-    prices = np.zeros((len(relaxation.capacities), relaxation.horizon))
-    direction, step, best, stalled = np.zeros_like(prices), 1.0, 0.0, 0
-    bound = 0
+    capacities = relaxation.capacities[:, None]
+    # Prices are for a whole capacity. Those at the start give the busiest resource's workload.
+    busy = relaxation.durations @ relaxation.demands / relaxation.capacities
+    prices = np.zeros((len(capacities), relaxation.horizon))
+    if busy.max(initial=0) > relaxation.earliest[-1]:
+        prices[busy.argmax()] = 1
+    direction, step, best, bound, stalled = np.zeros_like(prices), 1.0, 0.0, 0, 0
     for _ in range(iterations):
-        scaled, excess = relaxation.solve((prices * _SCALE).astype(np.int64))
+        scaled, excess = relaxation.solve((prices * _SCALE / capacities).astype(np.int64))
         value, bound = scaled / _SCALE, max(bound, -(-scaled // _SCALE))
         if bound > relaxation.horizon:
             raise Contradiction(
@@ -44,10 +48,10 @@ def lagrangian_bound(project: Project, horizon: int | None = None, iterations: i
         stalled, best = 0 if value > best else stalled + 1, max(best, value)
         if stalled == _PATIENCE:
             step, stalled = step / 2, 0
-        direction = np.where((prices > 0) | (excess > 0), excess + 0.7 * direction, 0)
+        direction = np.where((prices > 0) | (excess > 0), excess / capacities + 0.7 * direction, 0)
         if not direction.any():
             break
-        target = min(relaxation.horizon + 1, 1.2 * best + 1)
+        target = min(relaxation.horizon + 1, 1.05 * best + 1)
         prices += step * (target - value) / (direction**2).sum() * direction
         np.clip(prices, 0, relaxation.horizon, out=prices)
     return bound
@@ -85,11 +89,15 @@ class _Relaxation:
         self.heads = np.concatenate((chained - 1, (first[heads[arcs]] + pushed)[binds]))
 
     def solve(self, prices: Ints) -> tuple[int, Ints]:
-        """The least makespan plus price of all excess, in 1 / _SCALE, and that excess by step."""
+        """The least makespan plus price of all excess, in 1 / _SCALE, and that excess by step.
+
+        Capacities count only until the project ends, which makes the bound far stronger.
+        """
         size = len(self.durations)
         real = self.owners < size
         owners, left = self.owners[real], self.starts[real] - 1
-        weights = np.full(len(self.owners), _SCALE)
+        weights = np.empty(len(self.owners), dtype=np.int64)
+        weights[~real] = _SCALE - (self.capacities @ prices)[self.starts[~real] - 1]
         change = prices[:, left + self.durations[owners]]
         weights[real] = ((change - prices[:, left]) * self.demands[owners].T).sum(axis=0)
         late = lightest_closure(weights, self.tails, self.heads)
@@ -97,7 +105,9 @@ class _Relaxation:
         jumps = np.zeros((self.horizon + 1, len(self.capacities)), dtype=np.int64)
         np.add.at(jumps, starts[:size], self.demands)
         np.add.at(jumps, starts[:size] + self.durations, -self.demands)
-        excess = (np.cumsum(jumps, axis=0)[:-1] - self.capacities).T
+        jumps[0] -= self.capacities
+        jumps[starts[size]] += self.capacities
+        excess = np.cumsum(jumps, axis=0)[:-1].T
         return _SCALE * int(starts[size]) + int((prices * excess).sum()), excess
 
 

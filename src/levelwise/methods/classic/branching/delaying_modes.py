@@ -34,7 +34,7 @@ def delaying_modes(conflict: Conflict, matrix: Ints, durations: Ints) -> Iterato
     tail_wins = _strictly(_in_order(matrix, tails, tail_offsets))
     # Rule 1: B loses to an alternative that is delayed anyway when B is.
     dragged = conflict.delayed @ heads_in_order
-    loses = _strictly(~(conflict.delayed @ ~dragged.T)).any(axis=0)
+    loses = _strictly(~(conflict.delayed @ ~dragged.T)).sum(axis=0)
     for lost, staying, delayed in zip(loses, conflict.staying, conflict.delayed):
         if not lost:
             # Rule 2: i loses to a tail that never comes later.

@@ -48,7 +48,7 @@ def levels_of(problem: Problem) -> Levels:
         np.zeros((len(kept), problem.horizon + 1), dtype=np.int64),
         problem.durations,
         demands,
-        demands.any(axis=1),
+        demands.sum(axis=1) > 0,
         problem.capacities[kept],
         thresholds[kept],
         problem.costs[kept],

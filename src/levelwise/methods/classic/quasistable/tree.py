@@ -68,8 +68,7 @@ def run(problem: Problem, budget: Budget, incumbent: Incumbent, warm_start: bool
         )
     levels, matrix = levels_of(problem), distances_within(problem.network, problem.windows)
     work = (levels.demands * (levels.costs + 1e-9)).sum(axis=1) * levels.durations
-    if (levels.demands.T @ levels.durations.astype(float)).max(initial=0) >= 2**62:
-        raise UnsupportedError("method tree cannot add up so much work")
+    _require_exact_sums(levels)
     if warm_start:
         share = 0.3 if budget.iterations is None else 1
         tabu.run(problem, budget.part(share=share, iterations=2 * problem.size**2), incumbent)
@@ -93,6 +92,15 @@ def run(problem: Problem, budget: Budget, incumbent: Incumbent, warm_start: bool
         elif depth < 0:
             incumbent.prove_infeasible("no schedule meets the capacities", "tree")
     incumbent.details["nodes"] = nodes
+
+
+def _require_exact_sums(levels: Levels) -> None:
+    """Costs are added as floats, and a proof must not rest on their rounding."""
+    tallest = levels.demands.sum(axis=0, dtype=np.float64)
+    work = levels.durations.astype(np.float64) @ levels.demands
+    linear = levels.overload + levels.peak + 2 * levels.adjustment
+    if (np.maximum(1, levels.costs) * work * (levels.squared * tallest + linear)).sum() >= 2**53:
+        raise UnsupportedError("method tree cannot add up such large costs exactly")
 
 
 def _root(levels: Levels, matrix: Ints, users: Ints) -> _Search:

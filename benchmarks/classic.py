@@ -1,0 +1,187 @@
+"""The classic methods beside the works' tables: python -m benchmarks.classic PART [--every N]."""
+
+import argparse
+import random
+import time
+from dataclasses import replace
+from statistics import mean
+
+import levelwise
+from benchmarks.common import data_folder, instance_path, leveling_rows, print_table
+from benchmarks.network_program import linear_program
+from levelwise.analysis.problem import Problem
+from levelwise.analysis.shortest import shortest_duration
+from levelwise.analysis.windows import time_windows
+from levelwise.generators.time_varying import time_varying
+from levelwise.methods.classic.descent.network import cost_network
+from levelwise.methods.classic.descent.optimum import steepest_descent
+from levelwise.model.objectives import parse_objective
+
+STATUSES = ("optimal", "infeasible", "feasible", "unknown")
+
+
+def files_of(folder, every=1):
+    """In the order of their numbers."""
+    files = (file for file in (data_folder() / "benchmarks" / folder).iterdir())
+    ordered = sorted((f for f in files if f.suffix != ".csv"), key=lambda f: (len(f.name), f.name))
+    return ordered[::every]
+
+
+def seconds_of(function, *arguments):
+    began = time.perf_counter()
+    answer = function(*arguments)
+    return time.perf_counter() - began, answer
+
+
+def percent(shares):
+    shares = list(shares)
+    return f"{100 * mean(shares):.1f}%" if shares else "-"
+
+
+def priced(project):
+    """With a deadline of 1.5 times its length, and seeded due dates, costs and cash flows."""
+    deadline, rng = int(1.5 * shortest_duration(project)), random.Random(0)
+    activities = tuple(
+        replace(
+            activity,
+            due=rng.randint(0, deadline),
+            earliness_cost=rng.randint(0, 5),
+            tardiness_cost=rng.randint(0, 5),
+            modes=(replace(activity.modes[0], cash_at_finish=rng.randint(-10, 10)),),
+        )
+        for activity in project.activities
+    )
+    return replace(project, activities=activities, deadline=deadline, discount_rate=1 / deadline)
+
+
+def descent(every):
+    projects = [priced(levelwise.read(file)) for file in files_of("ubo1000", 3 * every)]
+    rows = []
+    for objective in ("npv", "earliness-tardiness", "free-float"):
+        ours, theirs = [], []
+        for project in projects:
+            network = cost_network(Problem(project, parse_objective(objective)))
+            steepest_descent(network)
+            seconds, optimum = seconds_of(steepest_descent, network)
+            dual, primal = linear_program(network), linear_program(network)
+            quickest, _ = seconds_of(dual.run)
+            primal.setOptionValue("simplex_strategy", 4)
+            primal.setOptionValue("time_limit", quickest)
+            ours.append(seconds)
+            theirs.append(min(quickest, seconds_of(primal.run)[0]))
+            value = dual.getInfo().objective_function_value
+            assert abs(value - optimum.cost) <= 1e-6 * max(1, abs(value))
+        ratios = [slow / fast for fast, slow in zip(ours, theirs)]
+        times = (f"{1000 * mean(seconds):.1f}" for seconds in (ours, theirs))
+        rows.append((objective, *times, f"{sum(theirs) / sum(ours):.0f}", f"{min(ratios):.0f}"))
+    print_table(("Objective", "descent, ms", "HiGHS, ms", "Ratio", "Least ratio"), rows)
+
+
+def solved(projects, *arguments, run=levelwise.solve, **keywords):
+    """After one short run, which loads the kernels and the solvers."""
+    run(projects[0], *arguments, **keywords | {"time_limit": 0.3})
+    results = [run(project, *arguments, **keywords) for project in projects]
+    assert not any(result.warnings for result in results)
+    return results
+
+
+def bnb(every):
+    rows = []
+    for folder, step in [("testset_c", 6), *((f"cum_ubo{size}", 1) for size in (10, 20, 50, 100))]:
+        projects = [levelwise.read(file) for file in files_of(folder, step * every)]
+        results = solved(projects, method="bnb", time_limit=2)
+        shares = (percent(r.status == status for r in results) for status in STATUSES)
+        gap = percent(r.objective / r.bound - 1 for r in results if r.objective)
+        rows.append((folder, len(results), *shares, gap, f"{mean(r.seconds for r in results):.2f}"))
+    print_table(("Set", "Instances", *STATUSES, "Above own bound", "Seconds"), rows)
+
+
+def tournament(every):
+    for folder in ("j30", "j120"):
+        bases = [levelwise.read(f) for f in files_of(folder) if f.stem.endswith("_1")][::every]
+        settings = [setting for setting in range(1, 7) for _ in bases]
+        projects = [time_varying(b, s, seed=n) for n, (s, b) in enumerate(zip(settings, 6 * bases))]
+        bounds = [_hartmanns_bound(project) for project in projects]
+
+        def by_setting(values, settings=settings):
+            known = [(s, value) for s, value in zip(settings, values) if value is not None]
+            parts = ([value for s, value in known if s == setting] for setting in range(1, 7))
+            return [*map(percent, parts), percent(value for _, value in known)]
+
+        gains = [b and b / shortest_duration(p) - 1 for p, b in zip(projects, bounds)]
+        rows = [("LB/t above LB", *by_setting(gains), "", "")]
+        runs = {
+            f"{rule.upper()}, {passes}": {"method_options": {"rule": rule, "passes": passes}}
+            for rule, passes in (
+                ("cpru", 100),
+                *((r, 1000) for r in ("rnd", "mslk", "lst", "cpru")),
+            )
+        }
+        for name, keywords in {
+            **runs,
+            "auto, 0.12 s": {"method": "auto", "time_limit": 0.12},
+        }.items():
+            results = solved(projects, **{"method": "tournament", **keywords})
+            excess = [r.objective and r.objective / b - 1 for r, b in zip(results, bounds)]
+            feasible = percent(r.objective is not None for r in results)
+            seconds = f"{mean(r.seconds for r in results):.3f}"
+            rows.append((name, *by_setting(excess), feasible, seconds))
+        print_table((f"{folder}t", *"123456", "All", "Feasible", "Seconds"), rows)
+
+
+def _hartmanns_bound(project):
+    try:
+        return time_windows(project, with_capacities=True).shortest_duration
+    except levelwise.Contradiction:
+        return None
+
+
+def tree(every):
+    rows = []
+    for factor in ("1.0", "1.5"):
+        cases = [row for row in leveling_rows("rip10") if row["factor"] == factor][::every]
+        for objective in sorted({case["objective"] for case in cases}):
+            chosen = [case for case in cases if case["objective"] == objective]
+            projects = [
+                replace(levelwise.read(instance_path(case["instance"])), deadline=case["deadline"])
+                for case in chosen
+            ]
+            results = solved(projects, objective, run=levelwise.level, method="tree", time_limit=2)
+            proved = sum(result.status == "optimal" for result in results)
+            right = sum(result.objective == case["best"] for result, case in zip(results, chosen))
+            seconds = f"{mean(result.seconds for result in results):.3f}"
+            rows.append((factor, objective, len(chosen), right, proved, seconds))
+    print_table(("Deadline factor", "Objective", "Cases", "At optimum", "Proved", "Seconds"), rows)
+
+
+def against_auto(every):
+    rows = []
+    for folder, step, method, objective, keywords in (
+        ("rcpsp_wet", 1, "bnb", "earliness-tardiness", {}),
+        ("cum_ubo100", 9, "bnb", "makespan", {}),
+        ("ubo100", 13, "bnb", "makespan", {}),
+        ("ubo500", 3, "priority", "makespan", {}),
+        ("rip10", 40, "tree", "squared", {"run": levelwise.level, "deadline_factor": 1.5}),
+    ):
+        projects = [levelwise.read(file) for file in files_of(folder, step * every)]
+        both = [
+            solved(projects, objective, method=m, time_limit=1, **keywords)
+            for m in (method, "auto")
+        ]
+        for name, results, others in ((method, *both), ("auto", *both[::-1])):
+            proved = sum(result.status in STATUSES[:2] for result in results)
+            values = ([r.objective or float("inf") for r in rs] for rs in (results, others))
+            ahead = sum(mine < other for mine, other in zip(*values))
+            seconds = f"{mean(result.seconds for result in results):.2f}"
+            rows.append((folder, len(projects), name, proved, ahead, seconds))
+    print_table(("Set", "Instances", "Method", "Proved", "Better schedule", "Seconds"), rows)
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (descent, bnb, tournament, tree, against_auto)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="+", choices=parts)
+    parser.add_argument("--every", type=int, default=1, help="take every Nth of each sample")
+    arguments = parser.parse_args()
+    for name in arguments.parts:
+        parts[name](arguments.every)
