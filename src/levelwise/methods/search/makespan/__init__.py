@@ -28,4 +28,13 @@ METHODS: tuple[Method, ...] = (
         ranked=True,
         objection=_objection,
     ),
+    Method(
+        "search:tree",
+        "Enumeration of active schedules with dominance, for small projects with tight resources",
+        "levelwise.methods.search.makespan.tree:enumerate_schedules",
+        frozenset({Feature.CAPACITIES, Feature.RELEASE_DATES}),
+        frozenset({"makespan"}),
+        exact=True,
+        objection=lambda problem: "more than 64 activities" if problem.size > 64 else None,
+    ),
 )

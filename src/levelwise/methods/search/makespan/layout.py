@@ -97,6 +97,19 @@ class Layout:
         longest_paths(tails, network.predecessor_lists, network.order[::-1])
         return np.array(tails, np.int64)[self.original]
 
+    @cached_property
+    def earliest(self) -> Ints:
+        """The earliest starts of the project and of its mirror image."""
+        problem = self.problem
+        after = self.tail - problem.durations[self.original]
+        return np.array([problem.windows.earliest_start[self.original], after])
+
+    @cached_property
+    def gaps(self) -> Ints:
+        """The network's lags from finish to start."""
+        network = self.problem.network
+        return network.lags - self.problem.durations[network.tails]
+
     def latest_starts(self) -> Ints:
         """For an end at the lower bound, or by the activities' own dates where those are sooner."""
         problem, network = self.problem, self.problem.network

@@ -47,8 +47,8 @@ class Setup(NamedTuple):
 def set_up(layout: Layout, budget: Budget) -> Setup:
     """Raises `Contradiction` if that shows the project to have no schedule."""
     if _is_serial(layout):
-        links = links_of(layout.size, layout.tails, layout.heads, _gaps(layout), LINKS_AT_ONCE)
-        head, tables = _heads(layout), _profile_tables(layout, layout.horizon)
+        links = links_of(layout.size, layout.tails, layout.heads, layout.gaps, LINKS_AT_ONCE)
+        head, tables = layout.earliest, _profile_tables(layout, layout.horizon)
         space = _space(layout, True)._replace(links=links)
         return Setup(space, lambda: Serial(links, head, new_profile(*tables)))
     constant = layout.problem.features <= _LAGGED
@@ -63,18 +63,7 @@ def _is_serial(layout: Layout) -> bool:
         arc.to_finish or not arc.from_finish or arc.link.mode_lags for arc in problem.network.arcs
     ):
         return False
-    return bool(_gaps(layout).min(initial=0) >= 0)
-
-
-def _gaps(layout: Layout) -> Ints:
-    """The network's lags from finish to start."""
-    return layout.problem.network.lags - layout.problem.durations[layout.problem.network.tails]
-
-
-def _heads(layout: Layout) -> Ints:
-    problem = layout.problem
-    after = layout.tail - problem.durations[layout.original]
-    return np.array([problem.windows.earliest_start[layout.original], after])
+    return bool(layout.gaps.min(initial=0) >= 0)
 
 
 def _profile_tables(layout: Layout, horizon: int) -> tuple[Any, ...]:
@@ -85,7 +74,7 @@ def _space(layout: Layout, both_ways: bool) -> Space:
     """Lists follow the arcs between cycle structures, and inside them those that point forward."""
     problem, tails, heads = layout.problem, layout.tails, layout.heads
     leading = (layout.cycle_end[tails] != layout.cycle_end[heads]) | (problem.network.lags > 0)
-    links = links_of(layout.size, tails[leading], heads[leading], _gaps(layout)[leading])
+    links = links_of(layout.size, tails[leading], heads[leading], layout.gaps[leading])
     latest = layout.latest_starts()
     base = np.argsort(latest, kind="stable")
     base = base[np.argsort(layout.cycle_end[base], kind="stable")].astype(np.uint32)
@@ -100,7 +89,7 @@ def _pushing(layout: Layout, closure: Closure, horizon: int) -> Pushing:
     table = np.array([[FOREVER if date is None else date for date in row] for row in dates])
     table[:, 1] = np.minimum(end, table[:, 1])
     costs = np.array([a.tardiness_cost for a in layout.activities if tardy], float)
-    head, tail = _heads(layout), np.zeros((2, layout.size), np.int64)
+    head, tail = layout.earliest, np.zeros((2, layout.size), np.int64)
     work = new_work(layout.size)
     cycles, distances, _ = closure
     return Pushing((0, 0), head, tail, cycles, distances, table, costs, horizon, 0, False, work)
@@ -112,7 +101,7 @@ def _lagged(layout: Layout, closure: Closure) -> Setup:
     model, rest = _pushing(layout, closure, horizon), ~closure.held
     both_ways = Feature.DEADLINES not in layout.problem.features and not model.tardiness.size
     model = model._replace(tail=model.head[::-1].copy(), both_ways=both_ways)
-    links = links_of(layout.size, layout.tails[rest], layout.heads[rest], _gaps(layout)[rest])
+    links = links_of(layout.size, layout.tails[rest], layout.heads[rest], layout.gaps[rest])
 
     def new_model() -> Pushing:
         profile = new_profile(*_profile_tables(layout, horizon))
