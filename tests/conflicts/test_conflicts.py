@@ -9,7 +9,7 @@ from levelwise.methods.budget import Budget
 from levelwise.model.timeline import Timeline
 from levelwise.solving.solve import level, solve
 from levelwise.studies.conflicts import explain
-from levelwise.studies.conflicts.loosening import loosened, loosenings
+from levelwise.studies.conflicts.loosening import Mending, loosened
 from tests.support.enumeration import feasible_schedules
 from tests.support.random_projects import mixed_project
 
@@ -35,7 +35,7 @@ def assert_is_true(conflict):
     for member in conflict.members:
         assert is_feasible(conflict.alone(without=member)), member
     for fix in conflict.fixes:
-        assert fix.smallest
+        assert fix.smallest or fix.kind == "capacities"
         assert is_feasible(fix.project), fix
     assert json.loads(json.dumps(conflict.to_dict()))["headline"] in str(conflict)
 
@@ -58,8 +58,9 @@ def test_seeded_conflicts_are_minimal_and_their_fixes_are_the_least(seed):
     assert (conflict is None) == is_feasible(project)
     if conflict is not None:
         assert_is_true(conflict)
-        rules = [member._rule for member in conflict.members]
-        for rule, amount, _, _ in loosenings(project, rules[:3], Budget(60, workers=1)):
+        mending = Mending(project)
+        mending.try_rules([member._rule for member in conflict.members], Budget(60, workers=1))
+        for rule, amount, _, _ in mending.found:
             assert amount == 1 or not is_feasible(loosened(project, rule, amount - 1))
 
 
@@ -67,7 +68,7 @@ def test_it_speaks_in_names_and_dates():
     conflict = explained(crane())
     assert conflict.headline == (
         "Hoist and Erect both need Crane, capacity 1, for 8 days in all, "
-        "but must lie between Mon 1 Mar 2027 00:00 and Mon 8 Mar 2027 00:00."
+        "but must lie between Mon 1 Mar 2027 and the end of Sun 7 Mar 2027."
     )
     assert [(m.kind, m.activities, m.resource) for m in conflict.members] == [
         ("capacity", (), "Crane"),
@@ -154,3 +155,19 @@ def test_without_time_the_answer_is_coarse_but_true():
     assert not conflict.minimal and not conflict.fixes
     assert "not proved minimal" in str(conflict)
     assert not is_feasible(conflict.alone())
+
+
+def test_limits_that_were_never_filled_in_get_one_fix_for_all():
+    plan = ProjectBuilder()
+    plan.activity("dig", 2, {plan.resource("truck", 1): 3, plan.resource("crew", 1): 2})
+    conflict = explained(plan.build())
+    assert conflict.further
+    assert_is_true(conflict)
+    assert [resource.capacity for resource in conflict.fixes[0].project.resources] == [3, 2]
+
+
+def test_variable_intensity_work():
+    plan = ProjectBuilder(deadline=4)
+    plan.activity("weld", work={plan.resource("welders", 2): (12, 0, 6)})
+    conflict = explain(solve(plan.build(), workers=1, time_limit=60), Budget(60, workers=1))
+    assert [(f.kind, f.value) for f in conflict.fixes] == [("project-deadline", 6), ("capacity", 3)]

@@ -53,13 +53,15 @@ class Fix:
 class Conflict:
     """Constraints that are proved not to hold together, and single changes that mend the project.
 
-    If `minimal`, the others can hold without any one of the members.
+    If `minimal`, the others can hold without any one of the members. If `further`, it is proved
+    that no limit, date or lag among them mends the project alone: it has other conflicts too.
     """
 
     headline: str
     members: tuple[Member, ...]
     minimal: bool
     fixes: tuple[Fix, ...]
+    further: bool
     project: Project = field(repr=False)
 
     def alone(self, without: Member | None = None) -> Project:
@@ -74,6 +76,7 @@ class Conflict:
         return {
             "headline": self.headline,
             "minimal": self.minimal,
+            "further": self.further,
             "members": [member.to_dict() for member in self.members],
             "fixes": [fix.to_dict() for fix in self.fixes],
         }
@@ -86,8 +89,12 @@ class Conflict:
                 f"  ... and {len(listed) - _MOST_LINES + 1:,} more, in --json"
             ]
         lines = [self.headline, "", f"These cannot all hold ({proof}):", *listed, ""]
-        if not self.fixes:
-            return "\n".join([*lines, "No single change was found that is enough."])
-        return "\n".join(
-            [*lines, "Any one of these is enough:", *(f"  - {f.text}" for f in self.fixes)]
-        )
+        if self.further:
+            lines.append(
+                "Changing one of these is not enough: the project has other conflicts too."
+            )
+        elif not self.fixes:
+            lines.append("No fix was found in the time given; a longer --time-limit may find one.")
+        if self.fixes:
+            lines.append("Any one of these is enough:" if self.fixes[1:] else "This is enough:")
+        return "\n".join([*lines, *(f"  - {fix.text}" for fix in self.fixes)])

@@ -12,14 +12,12 @@ from levelwise.model.validation import MAX_NUMBER
 from levelwise.solving.result import Result
 from levelwise.solving.settings import apply
 from levelwise.studies.conflicts.conflict import Conflict
-from levelwise.studies.conflicts.loosening import Loosening, loosenings
+from levelwise.studies.conflicts.loosening import Mending, with_room_for_each
 from levelwise.studies.conflicts.oracle import contradiction_in
 from levelwise.studies.conflicts.rules import Rule, keeping
 from levelwise.studies.conflicts.shrinking import Shrinking
 from levelwise.studies.conflicts.wording import Wording
 
-_SHARE_FOR_THE_SET = 0.55
-_SHARE_FOR_CALENDARS = 0.2
 # Wording takes time too.
 _SHARE_FOR_SEARCH = 0.95
 
@@ -36,24 +34,32 @@ def explain(result: Result, budget: Budget) -> Conflict | None:
     project = _as_refuted(result)
     shrinking = Shrinking(project)
     calendars: list[str] = []
-    fixes: list[Loosening] = []
+    mending, roomier = Mending(project), None
     with suppress(KeyboardInterrupt):
-        shrinking.run(budget.part(share=_SHARE_FOR_THE_SET))
+        # The fixes that matter most come before the search for a minimal set, which may be long.
+        mending.try_rules(shrinking.of_kind("project-deadline"), budget.part(share=0.3))
+        shrinking.run(budget.part(share=0.25), limits_only=True)
+        mending.try_rules(shrinking.of_kind("capacity"), budget.part(share=0.4))
+        shrinking.run(budget.part(share=0.7))
         if project.calendars and shrinking.minimal:
-            calendars = shrinking.calendars_that_matter(budget.part(share=_SHARE_FOR_CALENDARS))
-        for fix in loosenings(project, shrinking.rules, budget):
-            fixes.append(fix)
-        if not shrinking.minimal and not budget.expired:
-            shrinking.run(budget)
+            calendars = shrinking.calendars_that_matter(budget.part(share=0.2))
+        mending.try_rules(shrinking.rules, budget.part(share=0.7))
+        if not mending.found:
+            roomier = with_room_for_each(project, budget)
+        shrinking.run(budget)
     rules = sorted(shrinking.rules, key=_place)
     rules += [Rule("calendar", k) for k, c in enumerate(project.calendars) if c.id in calendars]
     wording, alone = Wording(project, result.original, rules), keeping(project, rules)
     contradiction = contradiction_in(alone)
+    fixes = [wording.fix(loosening) for loosening in mending.found]
+    if roomier is not None:
+        fixes.append(wording.room_for_each(roomier))
     return Conflict(
         wording.headline(alone, None if contradiction is None else str(contradiction)),
         tuple(map(wording.member, rules)),
         shrinking.minimal,
-        tuple(map(wording.fix, fixes)),
+        tuple(fixes),
+        shrinking.minimal and not calendars and mending.is_hopeless(rules),
         project,
     )
 

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
 from math import ceil, lcm
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from levelwise.methods.budget import Budget
 from levelwise.model.errors import InputError
@@ -49,32 +50,73 @@ class Loosening(NamedTuple):
     project: Project
 
 
-def loosenings(project: Project, rules: list[Rule], budget: Budget) -> Iterator[Loosening]:
+class Mending:
     """A rule that mends the project alone is in every conflict, so those of one are all to try."""
-    candidates = sorted((r for r in rules if r.kind in _KINDS), key=lambda r: _KINDS.index(r.kind))
-    found = 0
-    for place, rule in enumerate(candidates[:_MOST_TRIED]):
-        if budget.expired or found == _MOST_FIXES or (found > 1 and rule.kind == "lag"):
-            return
-        own = budget.part(share=max(0.4, 1 / (len(candidates) - place)))
-        if (loosening := _least(project, rule, own)) is not None:
-            found += 1
-            yield loosening
+
+    def __init__(self, project: Project) -> None:
+        self.project = project
+        self.found: list[Loosening] = []
+        self._hopeless: set[Rule] = set()
+
+    def try_rules(self, rules: Iterable[Rule], budget: Budget) -> None:
+        settled = {*self._hopeless, *(loosening.rule for loosening in self.found)}
+        candidates = sorted(set(rules) - settled, key=_precedence)
+        candidates = [rule for rule in candidates if rule.kind in _KINDS][:_MOST_TRIED]
+        for place, rule in enumerate(candidates):
+            if budget.expired or len(self.found) >= (2 if rule.kind == "lag" else _MOST_FIXES):
+                break
+            own = budget.part(share=max(0.4, 1 / (len(candidates) - place)))
+            loosening = _least(self.project, rule, own)
+            if isinstance(loosening, Loosening):
+                self.found.append(loosening)
+            elif loosening is False:
+                self._hopeless.add(rule)
+        self.found.sort(key=lambda loosening: _precedence(loosening.rule))
+
+    def is_hopeless(self, rules: Iterable[Rule]) -> bool:
+        """Whether it is proved that none of these mends the project alone."""
+        return self._hopeless.issuperset(rule for rule in rules if rule.kind in _KINDS)
 
 
-def _least(project: Project, rule: Rule, budget: Budget) -> Loosening | None:
-    """Doubling, then halving. `enough` always rests on a checked schedule."""
+def _precedence(rule: Rule) -> tuple[int, Rule]:
+    return (_KINDS.index(rule.kind) if rule.kind in _KINDS else len(_KINDS)), rule
 
-    def works(amount: int) -> bool | None:
+
+def with_room_for_each(project: Project, budget: Budget) -> Project | None:
+    """The project with each capacity raised to the largest demand on it, if that is enough.
+
+    Plans whose limits were never filled in fail on many resources at once.
+    """
+    needs: dict[str, int] = defaultdict(int)
+    for activity in project.activities:
+        for id in activity.modes[0].demands:
+            least = min(highest(m.demands.get(id, 0)) * bool(m.duration) for m in activity.modes)
+            needs[id] = max(needs[id], least)
+    resources = tuple(
+        r
+        if r.capacity is None or highest(r.capacity) >= needs[r.id]
+        else replace(r, capacity=needs[r.id])
+        for r in project.resources
+    )
+    if resources == project.resources:
+        return None
+    roomier = replace(project, resources=resources)
+    return roomier if has_schedule(roomier, budget) else None
+
+
+def _least(project: Project, rule: Rule, budget: Budget) -> Loosening | Literal[False] | None:
+    """By doubling, then halving; False if no amount is enough, None if none was found."""
+
+    def works(amount: int, share: float = 0.3) -> bool | None:
         try:
-            return has_schedule(loosened(project, rule, amount), budget.part(share=0.3))
+            return has_schedule(loosened(project, rule, amount), budget.part(share=share))
         except InputError:
             return None
 
     enough, refuted = _utmost(project, rule), 0
-    unlimited = works(enough)
+    unlimited = works(enough, share=0.5)
     if unlimited is False:
-        return None
+        return False
     if rule.kind == "project-deadline" and (shortest := _shortest(project, budget)):
         enough, refuted = shortest
     elif not unlimited:

@@ -24,15 +24,19 @@ class Shrinking:
         self.project = project
         self.rules = in_force(rules_of(project))
         self.needed: set[Rule] = set()
+        self._follow_analysis()
 
     @property
     def minimal(self) -> bool:
         return self.needed.issuperset(self.rules)
 
-    def run(self, budget: Budget) -> None:
-        self._follow_analysis()
-        for share in (_SHARE, _SHARE_AGAIN):
-            pending = list(self._by_kind())[::-1]
+    def of_kind(self, kind: str) -> list[Rule]:
+        return [rule for rule in self.rules if rule.kind == kind]
+
+    def run(self, budget: Budget, limits_only: bool = False) -> None:
+        for share in (_SHARE_AGAIN,) if limits_only else (_SHARE, _SHARE_AGAIN):
+            kinds = [rules for rules in self._by_kind() if rules]
+            pending = [rules for rules in kinds[::-1] if rules[0].kind in _ORDER or not limits_only]
             while pending and not budget.expired:
                 present = set(self.rules) - self.needed
                 chunk = [rule for rule in pending.pop() if rule in present]

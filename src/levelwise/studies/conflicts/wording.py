@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from levelwise.analysis.contradiction import Contradiction
@@ -43,7 +43,7 @@ class Wording:
             moment = timeline.finish_date(step) if finish else timeline.start_date(step)
         except OverflowError:
             return f"step {step:,}"
-        return _date(moment)
+        return _date(moment, finish)
 
     def length(self, steps: float) -> str:
         timeline = self.project.timeline
@@ -64,13 +64,22 @@ class Wording:
             text += "; less may do"
         return Fix(rule.kind, text, value, smallest, *self._named(rule), changed)
 
+    def room_for_each(self, roomier: Project) -> Fix:
+        raised = [
+            f"{new.label} to {_units(new, new.capacity or 0)}"
+            for old, new in zip(self.project.resources, roomier.resources)
+            if old != new
+        ]
+        text = f"Raise each capacity to the largest demand on it: {listed(raised)}"
+        return Fix("capacities", text, None, False, (), None, roomier)
+
     def headline(self, alone: Project, reason: str | None) -> str:
         """`reason` is what analysis says of the conflict, which speaks in steps."""
         kinds = {rule.kind for rule in self.rules}
         limited = [self.project.resources[r.item] for r in self.rules if r.kind == "capacity"]
         if len(limited) == 1 and "demand" in kinds:
             return self._competition(limited[0], alone)
-        names = [self.project.activities[i].label for i in self._involved()]
+        names = [_name(self.project.activities[i]) for i in self._involved()]
         if reason is not None and (self.project.timeline is None or not names):
             return (
                 f"{reason[0].upper()}{reason[1:]}."
@@ -86,7 +95,7 @@ class Wording:
         users = [self.project.activities[r.item] for r in self.rules if r.kind == "demand"]
         capacity = _units(resource, resource.capacity or 0)
         verb = {1: "needs", 2: "both need"}.get(len(users), "all need")
-        text = f"{listed([a.label for a in users])} {verb} {resource.label}, capacity {capacity}"
+        text = f"{listed([_name(a) for a in users])} {verb} {resource.label}, capacity {capacity}"
         if len(users) == 1 and not users[0].work:
             return f"{text}, and takes {self._demand(users[0], resource)} of it."
         if not alone.has_variable_intensity:
@@ -136,6 +145,8 @@ class Wording:
         """The item that the rule is a field of, and its name."""
         items = "resources" if rule.kind == "changeover" else FIELDS[rule.kind][0]
         item = getattr(self.project, items)[rule.item]
+        if items == "activities":
+            return item, _name(item)
         return item, getattr(item, "label", None) or getattr(item, "id", "")
 
     def _named(self, rule: Rule) -> tuple[tuple[str, ...], str | None]:
@@ -164,14 +175,16 @@ class Wording:
             activity, resource = project.activities[rule.item], project.resources[rule.other]
             if activity.work:
                 work = number(activity.work[resource.id].amount / resource.scale)
-                return f"{activity.label} needs {work} unit-steps of {resource.label}"
+                return f"{_name(activity)} needs {work} unit-steps of {resource.label}"
             units = self._demand(activity, resource)
-            return f"{activity.label} needs {units} of {resource.label} for {self._lasts(activity)}"
+            return (
+                f"{_name(activity)} needs {units} of {resource.label} for {self._lasts(activity)}"
+            )
         if kind == "group":
             fellows = [r.other for r in self.rules if r[:2] == rule[:2] and r != rule]
-            others = listed([project.activities[i].label for i in fellows]) or "its group"
+            others = listed([_name(project.activities[i]) for i in fellows]) or "its group"
             verb = _APART[project.groups[rule.item].kind]
-            return f"{project.activities[rule.other].label} may not {verb} {others}"
+            return f"{_name(project.activities[rule.other])} may not {verb} {others}"
         item, name = self._holder(rule)
         if kind in ("release", "start-by", "deadline"):
             field = FIELDS[kind][1]
@@ -211,19 +224,19 @@ class Wording:
         lasting = (
             f", which takes {self._lasts(first)}" if before == "finish" and first.duration else ""
         )
-        event = f"the {before} of {first.label}{lasting}"
+        event = f"the {before} of {_name(first)}{lasting}"
         if rule.kind == "lag" and link.mode_lags is not None:
             lags = [lag for row in link.mode_lags for lag in row]
             span = f"{min(lags):,} to {self.length(max(lags))}, by mode,"
-            return f"{second.label} must {after} at least {span} after {event}"
+            return f"{_name(second)} must {after} at least {span} after {event}"
         lag = (link.lag if rule.kind == "lag" else link.max_lag) or 0
         if lag == 0:
             verb = f"cannot {after} before" if rule.kind == "lag" else f"must {after} by"
-            return f"{second.label} {verb} {event}"
+            return f"{_name(second)} {verb} {event}"
         side = "least" if (rule.kind == "lag") == (lag > 0) else "most"
         span = self.length(abs(lag)) + (f" of calendar {link.calendar}" if link.calendar else "")
         way = "after" if lag > 0 else "before"
-        return f"{second.label} must {after} at {side} {span} {way} {event}"
+        return f"{_name(second)} must {after} at {side} {span} {way} {event}"
 
     def _change(self, rule: Rule, amount: int, changed: Project) -> tuple[str, float | None]:
         kind, span = rule.kind, self.length(amount)
@@ -234,10 +247,10 @@ class Wording:
             return f"Open with a cash balance of {number(changed.cash)}", changed.cash
         if kind == "group":
             verb = _APART[self.project.groups[rule.item].kind]
-            return f"Let {self.project.activities[rule.other].label} {verb} the others", None
+            return f"Let {_name(self.project.activities[rule.other])} {verb} the others", None
         if kind in ("lag", "max-lag"):
             link = changed.links[rule.item]
-            first, second = (changed.activities[i].label for i in activities_in(changed, rule))
+            first, second = (_name(changed.activities[i]) for i in activities_in(changed, rule))
             verb = "Shorten the lag" if kind == "lag" else "Lengthen the maximum lag"
             lag = link.max_lag if kind == "max-lag" else None if link.mode_lags else link.lag
             return f"{verb} from {first} to {second} by {span}", lag
@@ -272,5 +285,13 @@ def _plain(value: float) -> float:
     return int(value) if value == int(value) else value
 
 
-def _date(moment: datetime) -> str:
-    return f"{moment:%a} {moment.day} {moment:%b %Y %H:%M}"
+def _date(moment: datetime, finish: bool) -> str:
+    if moment.hour or moment.minute:
+        return f"{moment:%a} {moment.day} {moment:%b %Y %H:%M}"
+    day = moment - timedelta(days=finish)
+    return f"{'the end of ' * finish}{day:%a} {day.day} {day:%b %Y}"
+
+
+def _name(activity: Activity) -> str:
+    """A bare number would read as an amount."""
+    return f"Activity {activity.label}" if activity.label.isdecimal() else activity.label
