@@ -132,6 +132,12 @@ def test_a_project_with_other_durations_does_not_get_the_file_s_dates():
         project.origin.dated(changed, Schedule.of([0, 0, 0]))
 
 
+def test_an_assignment_shorter_than_a_step_keeps_its_work():
+    task = Task("a", duration=960, assignments=(Assignment("crew", 8, length=60),))
+    project = to_project(Plan(MONDAY, (task,), resources=ONE), step="1d")
+    assert project.activities[0].modes[0].demands["crew"].values(2) == [1, 0]
+
+
 def two_jobs(**second):
     jobs = (Task("a", duration=960, assignments=CREW), Task("b", duration=960, assignments=CREW))
     tasks = (jobs[0], replace(jobs[1], **second), Task("frame", duration=2400))

@@ -67,9 +67,12 @@ def demands(task: Task, steps: int, scale: int) -> dict[str, Amount]:
             since = min(steps - 1, round(assignment.delay * steps / task.duration))
         if task.duration and assignment.length is not None:
             until = round((assignment.delay + assignment.length) * steps / task.duration)
-        units = whole_units(assignment.units, scale)
+        share = 1.0
+        if until <= since:  # less than a step: its work is spread over one
+            until, share = since + 1, (assignment.length or 0) * steps / task.duration
+        units = whole_units(assignment.units * share, scale)
         changes[assignment.resource][since] += units
-        changes[assignment.resource][max(since, until)] -= units
+        changes[assignment.resource][until] -= units
     result = {}
     for resource, change in changes.items():
         times = sorted(time for time in change if time < steps)
