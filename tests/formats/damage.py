@@ -15,7 +15,7 @@ _WORDS = (
 
 
 def damaged(data, random):
-    """Cut, shuffled or mutated; in a workbook mostly one part, since its checksums hide the rest."""
+    """Cut, shuffled or mutated. In a workbook it is mostly one part, with a valid checksum."""
     if data.startswith(b"PK") and random.random() < 0.8:
         out = io.BytesIO()
         with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(out, "w") as new:

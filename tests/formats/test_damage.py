@@ -54,7 +54,7 @@ def test_an_inflated_workbook_is_refused_unpacked(tmp_path):
     with zipfile.ZipFile(tmp_path / "p.xlsx", "w") as file:
         file.writestr("xl/sharedStrings.xml", " ")
         file.infolist()[0].file_size = 2**30
-    with pytest.raises(InputError, match="unpacked, .* limit of 128 MB"):
+    with pytest.raises(InputError, match=r"unpacked, .* limit of 128 MB"):
         formats.read(tmp_path / "p.xlsx")
 
 
@@ -71,7 +71,7 @@ def test_a_cell_in_the_far_corner_takes_no_memory(tmp_path):
     ("text", "message"),
     [
         ("ID,Duration\n" + "," * 4_000_001, "limit of 4,000,000 cells"),
-        ("ID,Duration\n" + "1,1\n" * 300_000, "limit of 200,000"),
+        ("ID,Duration\n" + "1,1\n" * 200_001, "limit of 200,000"),
         (
             "Level,Name,Duration\n" + "".join(f"{n},a,1\n" for n in range(200)),
             "limit of 100 levels",

@@ -88,7 +88,8 @@ def test_a_csv_gets_its_own_rows_back(tmp_path):
     formats.write_result(replace(result, added_links=(Link("1", "2"),)), tmp_path / "out.csv")
     assert (tmp_path / "out.csv").read_bytes().decode("cp1252").split("\r\n") == [
         "Plan;",
-        "Vorgang;Dauer;Anfang;Notiz;ID;Predecessors;Leveled start;Leveled finish;Start step;Finish step",
+        "Vorgang;Dauer;Anfang;Notiz;ID;Predecessors;"
+        "Leveled start;Leveled finish;Start step;Finish step",
         "Öl;2;01.03.2027;'=cmd();1;;2027-03-01 08:00;2027-03-02 17:00;0;2",
         "",
         "B;1;;;2;1;2027-03-03 08:00;2027-03-03 17:00;2;3",

@@ -119,7 +119,7 @@ def test_times_of_day():
 
 def test_ambiguities_name_their_option(read):
     table = "Task,Duration,Start\na,1,03/05/2027\n"
-    with pytest.raises(InputError, match="'03/05/2027' may have .* --date-order"):
+    with pytest.raises(InputError, match=r"'03/05/2027' may have .* --date-order"):
         read(table)
     assert dates(read(table, date_order="dmy"))["1"][0] == "05-03 08"
     assert dates(read(table + "b,1,03/15/2027\n"))["1"][0] == "03-05 08"
@@ -134,11 +134,13 @@ def test_every_bad_cell_is_reported_in_one_run(read):
         read("ID,Duration,After,Crew\n1,-2,,1\n2,soon,7,1\n\n2,1,,1\n3,1,1,two\n4,1,1,2,3\n")
     assert str(error.value).split("\n  ")[1:] == [
         "line 2, column B (Duration): '-2' is negative",
-        "line 3, column B (Duration): 'soon' is not a length of time such as 5, 2.5 days, 4h or 2 wks",
+        "line 3, column B (Duration): 'soon' is not a length of time "
+        "such as 5, 2.5 days, 4h or 2 wks",
         "line 3, column C (After): '7' names the unknown task '7'",
         "line 5, column A (ID): '2' is the id of line 3 too",
         "line 6, column D (Crew): 'two' is not a number",
-        "line 7, column E: '3' lies beyond the header; put a cell that holds the separator in quotes",
+        "line 7, column E: '3' lies beyond the header; "
+        "put a cell that holds the separator in quotes",
     ]
 
 
@@ -298,7 +300,8 @@ def test_ods(read, tmp_path):
         file.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
         file.writestr(
             "content.xml",
-            f'<office:document-content><table:table table:name="S">{rows}</table:table></office:document-content>',
+            f'<office:document-content><table:table table:name="S">{rows}'
+            "</table:table></office:document-content>",
         )
     assert formats.read(tmp_path / "tasks.ods") == read("ID,Duration\na,2\n")
 
@@ -331,3 +334,20 @@ def test_a_dated_plan_goes_through_a_workbook(tmp_path):
     formats.write_project(project, tmp_path / "p.xlsx")
     again = formats.read(tmp_path / "p.xlsx")
     assert (dates(again), demands(again)) == (dates(project), demands(project))
+
+
+def test_a_stray_byte_in_utf8_is_pointed_at(tmp_path):
+    (tmp_path / "p.csv").write_bytes("Name,Duration\nGröße,1\n".encode() + b"a\x96b,2\n")
+    with pytest.raises(InputError, match="line 3: this is not utf-8 text"):
+        formats.read(tmp_path / "p.csv")
+
+
+def test_a_resource_is_the_same_with_a_full_stop(read):
+    assert demands(read("ID,Duration,Resource\n1,1,Crew\n2,1,crew.\n")) == [{"Crew": 1}] * 2
+
+
+def test_the_step_divides_every_length_unless_it_is_given(read):
+    table = "ID,Duration,After\n1,1.5,\n2,2h,1FS+1d\n"
+    assert [a.duration for a in read(table).activities] == [6, 1]
+    coarse = read(table, step="1d")
+    assert [a.duration for a in coarse.activities] == [2, 1] and "rounded up" in coarse.notes[-1]

@@ -25,7 +25,7 @@ def parse_json(text: str, path: Path) -> Any:
 
     too_deep = InputError(f"the nesting is beyond the limit of {MAX_NESTING} levels", file=path)
     try:
-        document = json.loads(text, object_pairs_hook=without_doubles)
+        document = json.loads(text, object_pairs_hook=without_doubles, parse_float=_number)
     except json.JSONDecodeError as error:
         cause = f"this is not valid JSON: {error.msg}"
         raise InputError(
@@ -50,6 +50,12 @@ def parse_json(text: str, path: Path) -> Any:
     if re.search(r"\\u[dD]", text) and re.search(_HALF, json.dumps(document, ensure_ascii=False)):
         raise InputError("a \\u escape gives only half of a character", file=path)
     return document
+
+
+def _number(text: str) -> float:
+    """JSON knows no difference between 12 and 12.0."""
+    value = float(text)
+    return int(value) if value.is_integer() and abs(value) < 2**53 else value
 
 
 def check_version(document: dict[str, Any], format: str, newest: int, path: Path) -> None:

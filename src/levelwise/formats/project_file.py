@@ -61,7 +61,7 @@ def _fault(fault: Any, document: Any) -> tuple[str, str | None]:
             steps.append(f"entry {key + 1}" if isinstance(key, int) else key)
     if fault["type"] == "extra_forbidden":
         known = {name for kind in _entry_kinds(entries.Entry) for name in kind.model_fields}
-        close = get_close_matches(steps[-1], known - {steps[-1]}, 1, 0.75)
+        close = get_close_matches(steps[-1], known - {steps[-1]}, 1, 0.8)
         cause = "unknown field" + (f"; is it '{close[0]}'?" if close else "")
     elif fault["type"] == "missing":
         cause = "this field is needed"

@@ -59,8 +59,11 @@ def _parse(data: bytes, path: Path, options: ReadOptions) -> Project:
     suffix = _suffix_by_content(data) or path.suffix.lower()
     if suffix in _TEXT_READERS:
         check_size(len(data), MAX_TEXT_SIZE, path)
-        text = unix_lines(decode(data, path, options.encoding).text)
-        project = import_module(f"levelwise.formats.{_TEXT_READERS[suffix]}").parse(text, path)
+        decoded = decode(data, path, options.encoding)
+        reader = import_module(f"levelwise.formats.{_TEXT_READERS[suffix]}")
+        project = reader.parse(unix_lines(decoded.text), path)
+        if decoded.guessed:
+            project = replace(project, notes=decoded.notes(path))
         return _noting_unused(project, options, {"encoding"})
     if suffix in TABLES:
         from levelwise.formats.tables.read import read_table

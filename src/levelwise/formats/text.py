@@ -19,7 +19,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_OTHER_SCRIPTS = ["cp1251", "cp1256", "cp1253", "cp1255", "cp932", "gb18030", "cp949", "big5"]
+_ALPHABETS = ["cp1251", "cp1256", "cp1253", "cp1255"]
+_EAST_ASIAN = ["gb18030", "cp932", "cp949", "big5"]
 _WESTERN = ("cp1252", "mac_roman", "cp850", "cp1250")
 _WESTERN_LETTERS = frozenset("äöüßéèêëàâçîïôùûáíóúñãõåøæìòœÄÖÜÉÁÍÓÚÑÅØÆº°€£–—’“”„«»²³\xa0")
 
@@ -28,6 +29,10 @@ class Decoded(NamedTuple):
     text: str
     encoding: str
     guessed: bool = False
+
+    def notes(self, path: Path) -> tuple[str, ...]:
+        note = f"{path.name} was read as {self.encoding}; if names look wrong, give --encoding."
+        return (note,) if self.guessed else ()
 
 
 def read_text(path: Path, encoding: str | None = None) -> str:
@@ -67,7 +72,11 @@ def _evident_encoding(data: bytes) -> str | None:
     try:
         data.decode()
     except UnicodeError:
-        return None
+        # A stray byte in UTF-8 is a fault to point at, not a sign of a code page.
+        text = data.decode(errors="replace")
+        stray = text.count("\ufffd")
+        if len(text) - len(text.encode("ascii", "ignore")) - stray < 2 * stray:
+            return None
     return "utf-8"
 
 
@@ -79,7 +88,10 @@ def _likeliest_code_page(data: bytes) -> str:
         from charset_normalizer import from_bytes
 
         lines = [line for line in data[:MEGABYTE].splitlines() if not line.isascii()]
-        best = from_bytes(b"\n".join(lines[:500]), cp_isolation=_OTHER_SCRIPTS).best()
+        # These alphabets keep their small letters in the last 32 codes.
+        small_letters = 3 * sum(byte >= 0xE0 for byte in sample) > 2 * sum(map(len, runs))
+        candidates = _ALPHABETS if small_letters else _ALPHABETS + _EAST_ASIAN
+        best = from_bytes(b"\n".join(lines[:500]), cp_isolation=candidates).best()
         if best is not None:
             return best.encoding
 

@@ -143,7 +143,9 @@ def job_activity(job: int, jobs: range, modes: Sequence[Mode], **fields: Any) ->
 
 def project_of(path: Path, **fields: Any) -> Project:
     """Readers check each value where it stands; this names the file for whatever remains."""
-    parts = {name: tuple(v) if isinstance(v, list) else v for name, v in fields.items()}
+    parts: dict[str, Any] = {
+        name: tuple(v) if isinstance(v, list) else v for name, v in fields.items()
+    }
     try:
         return Project(name=path.stem, **parts)
     except ModelError as error:

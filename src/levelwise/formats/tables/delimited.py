@@ -24,6 +24,7 @@ from levelwise.formats.text import decode, unix_lines
 from levelwise.model.errors import InputError
 
 MAX_SIZE = 32 * MEGABYTE
+MAX_LINES = 400_000
 
 _SEPARATORS = ",;\t|"
 _FORMULA = re.compile(r"\s*(?:[=@]|[+-](?![\d.,]*%?\s*$))")
@@ -38,13 +39,14 @@ def read_delimited(data: bytes, path: Path, encoding: str | None) -> Book:
         text = text[declared.end() :]
     separator = declared[1] if declared else max(_SEPARATORS, key=lambda s: _fit(text, s))
     check_cell_count(text.count(separator) + text.count("\n"), path)
+    if text.count("\n") > MAX_LINES:
+        raise InputError(f"the table is beyond the limit of {MAX_LINES:,} lines", file=path)
     rows, lines = _rows(text, separator, path, first_line=2 if declared else 1)
     line_end = "\r\n" if "\r\n" in decoded.text else "\n"
-    note = f"{path.name} was read as {decoded.encoding}; if names look wrong, give --encoding."
     return Book(
         [Sheet(path, "", rows, lines)],
         Dialect(separator, decoded.encoding, line_end, bool(declared)),
-        notes=(note,) if decoded.guessed else (),
+        notes=decoded.notes(path),
     )
 
 

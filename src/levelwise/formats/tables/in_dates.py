@@ -97,7 +97,7 @@ def _task(row: TaskRow, dating: Dating) -> Task:
     task = Task(
         row.id,
         row.name,
-        parent=row.parent and row.parent.id,
+        parent=row.parent.id if row.parent else None,
         assignments=tuple(Assignment(id, units) for id, units in row.demands.items()),
         constraints=tuple(constraints),
         priority=row.priority,

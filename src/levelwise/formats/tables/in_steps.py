@@ -4,12 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import datetime
 from fractions import Fraction
 from itertools import product
 from math import ceil, floor, gcd, lcm
 from typing import Any
 
-from levelwise.formats.plans.plan import NORMAL_PRIORITY, PINNED_PRIORITY, Plan, Rule, Task
+from levelwise.formats.plans.plan import (
+    NORMAL_PRIORITY,
+    PINNED_PRIORITY,
+    Plan,
+    Rule,
+    Task,
+    WorkCalendar,
+)
 from levelwise.formats.plans.resolution import parse_step, step_text
 from levelwise.formats.plans.translate import to_project
 from levelwise.formats.plans.units import FINEST_SCALE, whole_limit, whole_units
@@ -58,7 +66,7 @@ class InSteps:
     def __init__(self, content: Content, dating: Dating | None, step: str | None) -> None:
         self.content, self.dating, self.remarks = content, dating, content.remarks
         self.tasks = [task for task in content.tasks if not task.children]
-        self.step = self._natural_step() if step is None else parse_step(step, WORKING_DAY)
+        self.step = self._natural_step() if step is None else parse_step(step, self._sample_plan(1))
         self.scale = self._scale()
 
     def project(self, source: TableSource, notes: list[str]) -> Project:
@@ -237,8 +245,12 @@ class InSteps:
     def _timeline(self) -> Timeline | None:
         if self.dating is None:
             return None
-        plan = Plan(self.dating.start, (Task("1", "", self.step),), calendar=self.dating.calendar)
-        return to_project(plan, step=f"{self.step}min").timeline
+        return to_project(self._sample_plan(self.step), step=f"{self.step}min").timeline
+
+    def _sample_plan(self, minutes: int) -> Plan:
+        """One task in the table's calendar, from which to take the length and dates of steps."""
+        dating = self.dating or Dating(datetime(2001, 1, 1), WorkCalendar())
+        return Plan(dating.start, (Task("1", "", minutes),), calendar=dating.calendar)
 
 
 def _ancestors(task: TaskRow) -> Iterator[TaskRow]:

@@ -10,7 +10,6 @@ from levelwise.formats.tables.notation import Notation
 from levelwise.formats.tables.table import Table
 from levelwise.formats.tables.vocabulary import SPECIAL_ROWS, key
 from levelwise.model.errors import InputError
-from levelwise.model.validation import MAX_ACTIVITIES
 
 MAX_DEPTH = 100
 
@@ -31,8 +30,6 @@ def special_rows(table: Table, kind: str) -> list[int]:
 
 
 def task_rows(table: Table, notation: Notation, remarks: Remarks) -> list[TaskRow]:
-    if len(table.rows) > MAX_ACTIVITIES:
-        raise InputError(f"{len(table.rows):,} rows are beyond the limit of {MAX_ACTIVITIES:,}")
     totals = special_rows(table, "total")
     for row in totals:
         remarks.add("Rows of totals are passed over", table.sheet.place(row))

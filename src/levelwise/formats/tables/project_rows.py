@@ -45,8 +45,9 @@ def project_sheets(project: Project, several: bool) -> tuple[Sheets, list[str]]:
     if project.resources:
         sheets["Resources"] = _resource_rows(project)
     settings = {"Deadline": project.deadline, "Period": next(iter(project.periods), None)}
-    if stated := [[name, value] for name, value in settings.items() if value is not None]:
-        sheets["Settings"] = [["Setting", "Value"], *map(list[Cell], stated)]
+    stated: Rows = [[name, value] for name, value in settings.items() if value is not None]
+    if stated:
+        sheets["Settings"] = [["Setting", "Value"], *stated]
     return sheets, _telling(lost)
 
 
@@ -75,7 +76,7 @@ def _task_rows(project: Project, with_limits: bool) -> Rows:
         if r.capacity is not None
     }
     if with_limits and limits:
-        records.append({"ID": "Capacity"} | limits)
+        records.append({"ID": "Capacity", **limits})
     titles = ["ID", "Name", "Duration", "Predecessors", "Release", "Start by", "Deadline", "Due"]
     titles += ["Earliness cost", "Tardiness cost"]
     for r in project.resources:
@@ -130,10 +131,12 @@ def _resource_records(resource: Resource) -> list[dict[str, Cell]]:
     }
     if resource.capacity is None:
         return [first]
-    return [
-        ({"Resource": resource.id, "From": step} if step else first) | {"Capacity": limit / scale}
-        for step, limit in as_profile(resource.capacity).points
+    (_, limit), *changes = as_profile(resource.capacity).points
+    later: list[dict[str, Cell]] = [
+        {"Resource": resource.id, "From": step, "Capacity": units / scale}
+        for step, units in changes
     ]
+    return [{**first, "Capacity": limit / scale}, *later]
 
 
 def _plan_sheets(origin: PlanOrigin, several: bool) -> tuple[Sheets, list[str]]:

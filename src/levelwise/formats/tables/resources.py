@@ -43,19 +43,19 @@ class Resources:
         notation, seen = self._notation, set()
         label = "name" if table.has("name") else "id"
         for row in table.rows:
-            name, code = table.text(row, label), folded(table.text(row, "id"))
+            name, code = table.text(row, label), _plain(table.text(row, "id"))
             if not name:
                 if table.filled(row, "limit"):
                     table.fault(row, label, "should name the resource")
                 continue
             if code and not code.isdecimal():
-                self._codes[code] = folded(name)
-            if folded(table.text(row, "type")) in _NOT_LEVELED:
-                self._materials.add(folded(name))
+                self._codes[code] = _plain(name)
+            if _plain(table.text(row, "type")) in _NOT_LEVELED:
+                self._materials.add(_plain(name))
                 continue
-            if (folded(name), table.text(row, "from")) in seen:
+            if (_plain(name), table.text(row, "from")) in seen:
                 table.fault(row, label, "is listed twice")
-            seen.add((folded(name), table.text(row, "from")))
+            seen.add((_plain(name), table.text(row, "from")))
             resource, limit = self._named(name), table.read(row, "limit", notation.units)
             self._listed.add(resource.id)
             if since := table.read(row, "from", notation.time):
@@ -71,7 +71,7 @@ class Resources:
                     setattr(resource, meaning, value)
 
     def read_tasks(self, table: Table, tasks: list[TaskRow]) -> None:
-        self._alone = {folded(text_of(cell)) for cell in table.cells("resources")}
+        self._alone = {_plain(text_of(cell)) for cell in table.cells("resources")}
         for task in tasks:
             for row in (task.row, *task.further_rows):
                 self._read_row(table, row, "resources", task)
@@ -108,7 +108,7 @@ class Resources:
         return resources
 
     def _named(self, name: str) -> ResourceRow:
-        plain = folded(name)
+        plain = _plain(name)
         if plain not in self._by_name:
             plain = self._codes.get(plain, plain)
         return self._by_name.setdefault(plain, ResourceRow(name))
@@ -159,10 +159,10 @@ class Resources:
             raise BadValue("is an error, not a resource")
         pieces = re.split(r"[;\n]", text) if ";" in text else self._joined(_LIST_MARK.split(text))
         found: dict[str, float | None] = {}
-        for piece in (part for piece in pieces for part in self._team(piece.strip()) if part):
+        for piece in (part for listed in pieces for part in self._team(listed.strip()) if part):
             name, units = self._split(piece)
             measured = units is not None and re.fullmatch(r"[\d., ]+[^\W\d].*", units)
-            if measured or self._codes.get(folded(name), folded(name)) in self._materials:
+            if measured or self._codes.get(_plain(name), _plain(name)) in self._materials:
                 self._remarks.add("Materials and costs are not leveled", f"{piece} on {task.label}")
                 continue
             id = self._named(name).id
@@ -179,25 +179,25 @@ class Resources:
         parts = [part.strip() for part in re.split(r"[/+&]| and ", piece)]
         if len(parts) == 1 or self._named_on_sheet(piece):
             return [piece]
-        known = all(folded(part) in self._alone or self._named_on_sheet(part) for part in parts)
+        known = all(_plain(part) in self._alone or self._named_on_sheet(part) for part in parts)
         return parts if known else [piece]
 
     def _named_on_sheet(self, name: str) -> bool:
-        resource = self._by_name.get(folded(name))
+        resource = self._by_name.get(_plain(name))
         return resource is not None and resource.id in self._listed
 
     def _joined(self, pieces: list[str]) -> list[str]:
         """Puts listed names such as `Smith, John` together again."""
         joined: list[str] = []
         for piece in pieces:
-            if joined and folded(self._split(f"{joined[-1]},{piece}")[0]) in self._by_name:
+            if joined and _plain(self._split(f"{joined[-1]},{piece}")[0]) in self._by_name:
                 joined[-1] += f",{piece}"
             else:
                 joined.append(piece)
         return joined
 
     def _split(self, piece: str) -> tuple[str, str | None]:
-        if folded(piece) not in self._by_name and len(piece) < 300:
+        if _plain(piece) not in self._by_name and len(piece) < 300:
             for form in _FORMS:
                 if (match := form.fullmatch(piece.strip())) and match["name"].strip():
                     return match["name"].strip(), match["units"].strip()
@@ -212,7 +212,7 @@ class Resources:
                 continue
             if title.lower().startswith(RESOURCE_PREFIX.lower()):
                 named[column] = title[len(RESOURCE_PREFIX) :]
-            elif folded(title) in self._by_name:
+            elif _plain(title) in self._by_name:
                 named[column] = title
             elif meaning is None and not table.unit(column):
                 cells = list(table.cells(column))
@@ -226,6 +226,10 @@ class Resources:
 
 
 _ONE_OR_THE_OTHER = "cannot go with both a duration and rates; the rates decide the duration"
+
+
+def _plain(name: str) -> str:
+    return folded(name).rstrip(".")
 
 
 def _looks_numeric(cell: Cell) -> bool:
@@ -243,6 +247,6 @@ def _effort_columns(table: Table) -> dict[str, dict[str, int]]:
         for part, rest in splits:
             if rest and (known := OF_ONE_RESOURCE.get(key(" ".join(part)))):
                 name = " ".join(rest).strip("()[]")
-                found[spelling.setdefault(folded(name), name)][known[0]] = column
+                found[spelling.setdefault(_plain(name), name)][known[0]] = column
                 break
     return {name: parts for name, parts in found.items() if {"work", "highest rate"} <= set(parts)}

@@ -61,7 +61,8 @@ def schedule_rows(result: Result) -> Rows:
 
 def load_rows(result: Result) -> Rows:
     header = ["load of", "limit", "peak before", "peak after", "overload before", "overload after"]
-    return [[*header], *([load.name or load.id, *load[2:7]] for load in result.resources)]
+    rows: Rows = [[load.name or load.id, *load[2:7]] for load in result.resources]
+    return [[*header], *rows]
 
 
 def staffing_rows(result: Result) -> Rows:

@@ -9,7 +9,9 @@ from typing import NamedTuple, TypeVar
 from levelwise.formats.tables.sheets import BadValue, Cell, Faults, Sheet, column_letters, text_of
 from levelwise.formats.tables.values import is_nothing, unit_named
 from levelwise.formats.tables.vocabulary import Vocabulary, key
+from levelwise.model.errors import InputError
 
+MAX_ROWS = 200_000
 HEADER_WITHIN = 50  # rows
 
 Value = TypeVar("Value")
@@ -53,6 +55,10 @@ class Table:
 
     def __init__(self, sheet: Sheet, words: Vocabulary, faults: Faults) -> None:
         self.sheet, self.faults = sheet, faults
+        if (count := sum(map(any, sheet.rows))) > MAX_ROWS:
+            raise InputError(
+                f"{count:,} rows are beyond the limit of {MAX_ROWS:,}", file=sheet.file
+            )
         scores = [recognised(row, words) for row in sheet.rows[:HEADER_WITHIN]] or [0]
         self.header = scores.index(max(scores))
         self.titles = [text_of(cell) for cell in (sheet.rows or [[]])[self.header]]

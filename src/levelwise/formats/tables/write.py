@@ -130,7 +130,7 @@ def _time(task: TaskRow, times: Mapping[str, tuple[Cell, Cell]], end: int) -> Ce
     if task.id in times:
         return times[task.id][end]
     inner = [time for child in task.children if (time := _time(child, times, end)) is not None]
-    return (max if end else min)(inner, default=None)  # type: ignore[type-var]
+    return (max if end else min)(inner, default=None)
 
 
 def _predecessors(source: TableSource, result: Result) -> dict[TaskRow, Cell]:

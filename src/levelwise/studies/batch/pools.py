@@ -1,0 +1,135 @@
+"""Call a function on many items, in local processes or on a Dask cluster.
+
+Both give each item with its result as it arrives, take an item only when they have room for it,
+and outlive a worker's death.
+"""
+
+from __future__ import annotations
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable, Generator, Iterable
+from contextlib import suppress
+from itertools import islice
+from multiprocessing.connection import Connection, wait
+from typing import Any, NamedTuple, TypeVar
+
+from levelwise.model.errors import InputError, LevelwiseError
+
+Item = TypeVar("Item")
+Value = TypeVar("Value")
+
+_CONNECT_WITHIN = 20  # seconds
+
+
+class Lost(NamedTuple):
+    """Stands for the result of an item that its worker did not survive."""
+
+    cause: str
+
+
+class _Worker:
+    def __init__(self, function: Callable[[Any], Any]) -> None:
+        context = multiprocessing.get_context("spawn")
+        self.pipe, far_end = context.Pipe()
+        self.process = context.Process(target=_serve, args=(function, far_end), daemon=True)
+        self.process.start()
+        far_end.close()
+        self.ready = False
+
+    def stop(self) -> None:
+        self.process.kill()
+        self.process.join()
+        self.pipe.close()
+
+
+def _serve(function: Callable[[Any], Any], pipe: Connection) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    with suppress(EOFError, BrokenPipeError):
+        pipe.send(None)
+        while True:
+            pipe.send(function(pipe.recv()))
+
+
+def _end_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
+
+
+def in_processes(
+    function: Callable[[Item], Value], items: Iterable[Item], processes: int
+) -> Generator[tuple[Item, Value | Lost], None, None]:
+    waiting = iter(items)
+    held: dict[_Worker, Item] = {}
+    try:
+        for item in islice(waiting, processes):
+            held[_Worker(function)] = item
+        while held:
+            readable = wait([worker.pipe for worker in held])
+            worker = next(worker for worker in held if worker.pipe in readable)
+            outcome = _receive(worker)
+            if worker.ready:
+                yield held[worker], outcome
+                del held[worker]
+                following = list(islice(waiting, 1))
+                if isinstance(outcome, Lost) or not following:
+                    worker.stop()
+                    held |= {_Worker(function): item for item in following}
+                    continue
+                held[worker] = following[0]
+            elif isinstance(outcome, Lost):
+                guard = "a script must start its batch under `if __name__ == '__main__':`"
+                raise LevelwiseError(f"a worker process could not start; {guard}")
+            worker.ready = True
+            with suppress(OSError):  # its death shows at the next read
+                worker.pipe.send(held[worker])
+    finally:
+        for worker in held:
+            worker.stop()
+
+
+def _receive(worker: _Worker) -> Any:
+    try:
+        return worker.pipe.recv()
+    except (EOFError, OSError):
+        worker.process.join()
+        return Lost(f"the worker process died with exit code {worker.process.exitcode}")
+
+
+def on_cluster(
+    function: Callable[[Item], Value], items: Iterable[Item], address: str
+) -> Generator[tuple[Item, Value | Lost], None, None]:
+    """The scheduler gives a dead worker's items to others; one that kills several is lost."""
+    try:
+        from distributed import Client, KilledWorker, as_completed
+    except ImportError:
+        raise InputError("a cluster needs Dask: pip install 'levelwise[cluster]'") from None
+    try:
+        client = Client(address, timeout=_CONNECT_WITHIN, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"no scheduler answers at {address}: {error}") from None
+    waiting, held = iter(items), dict[Any, Item]()
+    with client:
+        arrivals = as_completed(loop=client.loop)
+
+        def fill() -> None:
+            room = 2 * max(1, sum(client.nthreads().values())) - len(held)
+            for item in islice(waiting, max(0, room)):
+                future = client.submit(function, item, pure=False)
+                held[future] = item
+                arrivals.add(future)
+
+        fill()
+        for future in arrivals:
+            try:
+                outcome = future.result()
+            except KilledWorker:
+                outcome = Lost("every worker that took this run died")
+            except Exception as error:
+                raise LevelwiseError(f"the cluster at {address} failed: {error!r}") from None
+            yield held.pop(future), outcome
+            fill()

@@ -1,0 +1,147 @@
+"""The table of results: CSV that grows by one whole line for each run."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, BinaryIO, NamedTuple
+
+from levelwise.formats.files import check_destination, read_bytes
+from levelwise.formats.tables.delimited import write_delimited
+from levelwise.formats.tables.sheets import Dialect, text_of
+from levelwise.model.errors import InputError
+
+RESULTS_VERSION = 1
+FAILED = "error"
+
+_MARK = "levelwise-batch-"
+_NUMBERS = ("objective", "bound", "gap", "makespan", "seconds")
+
+
+class Record(NamedTuple):
+    """One run. `status` is a result's, or `error`; `message` says why there is no schedule.
+
+    `key` stands for the file's name and content and the options, and so tells what is done.
+    """
+
+    file: str
+    options: dict[str, Any]
+    key: str
+    status: str
+    objective: float | None = None
+    bound: float | None = None
+    gap: float | None = None
+    makespan: float | None = None
+    seconds: float | None = None
+    message: str = ""
+
+
+_COLUMNS = ("file", "status", *_NUMBERS, "options", "message", "key", "format")
+_HEADER = (",".join(_COLUMNS) + "\n").encode()
+
+
+def read_results(path: str | Path) -> list[Record]:
+    """The whole lines of a table of results. Of a run that was repeated, the last counts."""
+    return list(_parse(read_bytes(Path(path)), Path(path)).values())
+
+
+@contextmanager
+def appending(path: Path) -> Iterator[tuple[dict[str, Record], Callable[[Record], None]]]:
+    """The records that are there, by key, and a function that puts one more on the disk."""
+    if path.suffix.lower() != ".csv":
+        raise InputError("results are written as .csv", file=path)
+    check_destination(path)
+    with path.open("a+b", buffering=0) as file:
+        _lock(file, path)
+        file.seek(0)
+        data = file.read()
+        records = _parse(data, path)
+        # A kill may have cut the last line short.
+        file.truncate(data.rfind(b"\n") + 1)
+        if b"\n" not in data:
+            _write(file, _HEADER, path)
+        yield records, lambda record: _write(file, _line(record), path)
+
+
+def _lock(file: BinaryIO, path: Path) -> None:
+    try:
+        import fcntl
+
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        raise InputError("another batch is writing to it", file=path) from None
+    except (ImportError, OSError):
+        pass  # Windows and some network disks have no such locks
+
+
+def _write(file: BinaryIO, line: bytes, path: Path) -> None:
+    try:
+        while line:
+            line = line[file.write(line) :]
+        os.fsync(file.fileno())
+    except OSError as error:
+        raise InputError(f"it cannot be written: {error.strerror}", file=path) from None
+
+
+def _line(record: Record) -> bytes:
+    fields = record._asdict() | {
+        "file": " ".join(record.file.splitlines()),
+        "options": json.dumps(record.options, sort_keys=True),
+        "message": " ".join(record.message.split())[:2000],
+        "format": f"{_MARK}{RESULTS_VERSION}",
+    }
+    for name in ("file", "message"):
+        fields[name] = fields[name].encode(errors="replace").decode()
+    return write_delimited([[fields[name] for name in _COLUMNS]], Dialect(encoding="utf-8"))
+
+
+def _parse(data: bytes, path: Path) -> dict[str, Record]:
+    if _HEADER.startswith(data):
+        return {}
+    text = data[: data.rfind(b"\n") + 1].decode("utf-8-sig", "replace")
+    reader = csv.DictReader(io.StringIO(text, newline=""))
+    records = {}
+    try:
+        for row in reader:
+            _check_version(row.get("format") or "", path)
+            records[row["key"]] = _record(row)
+    except InputError:
+        raise
+    except (csv.Error, KeyError, TypeError, ValueError, RecursionError):
+        if tuple(reader.fieldnames or ()) == _COLUMNS:
+            raise InputError("this is no result", file=path, line=reader.line_num) from None
+    if tuple(reader.fieldnames or ()) != _COLUMNS:
+        raise InputError("this is not a table of results; choose another name", file=path)
+    return records
+
+
+def _check_version(format: str, path: Path) -> None:
+    if not format.startswith(_MARK):
+        raise ValueError(format)
+    version = int(format.removeprefix(_MARK))
+    if version > RESULTS_VERSION:
+        raise InputError(
+            f"the results have version {version}, and this Levelwise reads up to version "
+            f"{RESULTS_VERSION}; install a newer Levelwise",
+            file=path,
+        )
+
+
+def _record(row: dict[str, str]) -> Record:
+    numbers: dict[str, Any] = {name: _number(row[name]) for name in _NUMBERS}
+    texts: dict[str, Any] = {
+        name: text_of(row[name]) for name in ("file", "key", "status", "message")
+    }
+    return Record(options=dict(json.loads(row["options"])), **texts, **numbers)
+
+
+def _number(text: str) -> float | None:
+    text = text_of(text)
+    if not text:
+        return None
+    return int(text) if text.removeprefix("-").isdecimal() else float(text)
