@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from math import ceil
 
+from levelwise.analysis.intensity import timing
 from levelwise.analysis.windows import time_windows
 from levelwise.model.project import Project
 
 
 def shortest_duration(project: Project) -> int:
     """ES_n+1, whatever the project's deadline. Raises `Contradiction` if the links allow none."""
+    if project.has_variable_intensity:
+        return ceil(timing(project).shortest_duration - 1e-9)
     if project.deadline is not None:
         project = replace(project, deadline=None)
     return time_windows(project).shortest_duration

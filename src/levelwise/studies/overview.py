@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
+from math import ceil
 from typing import Any
 
 from levelwise.analysis.bounds import objective_bound
 from levelwise.analysis.contradiction import Contradiction
 from levelwise.analysis.floats import floats
+from levelwise.analysis.indicators import indicators
+from levelwise.analysis.intensity import timing
+from levelwise.analysis.intensity_bounds import opening_bound
+from levelwise.analysis.intensity_work import earliest_plan
 from levelwise.analysis.network import Network
 from levelwise.analysis.problem import Problem
 from levelwise.analysis.refutation import refute
@@ -16,6 +22,7 @@ from levelwise.analysis.shortest import shortest_duration
 from levelwise.analysis.windows import Windows, time_windows
 from levelwise.model.objectives import LEVELING, NAMES, parse_objective
 from levelwise.model.project import Project
+from levelwise.model.schedule import Schedule
 from levelwise.solving.document import iso
 from levelwise.solving.rows import timeline_span
 from levelwise.solving.settings import Settings, apply, with_thresholds
@@ -114,6 +121,8 @@ def _shortened(ids: list[str]) -> str:
 def analyze(original: Project, settings: Settings) -> Analysis:
     """Raises `Contradiction` if the links and dates allow no schedule."""
     project = apply(original, settings)
+    if project.has_variable_intensity:
+        return _in_real_time(project)
     shortest = shortest_duration(project)
     deadline = shortest if project.deadline is None else project.deadline
     network = Network(project)
@@ -127,23 +136,53 @@ def analyze(original: Project, settings: Settings) -> Analysis:
     if exact is not None:
         tasks = {row["id"] for row in exact}
         path = [id for id in path if id in tasks]
-    resources = [
-        {"id": load.id, "name": load.name, "limit": load.limit, "peak": load.peak_before}
-        for load in resource_loads(project, windows.earliest_schedule(project))
-    ]
+    resources = _peaks(project, windows.earliest_schedule(project))
     notes = list(project.notes)
     bounds = _makespan_bound(project, notes) | _leveling_bounds(project, deadline)
     rows = exact or _rows(project, network, windows)
-    return Analysis(project, shortest, deadline, rows, path, resources, bounds, {}, tuple(notes))
+    figures = indicators(project)
+    return Analysis(project, shortest, deadline, rows, path, resources, bounds, figures, (*notes,))
+
+
+def _in_real_time(project: Project) -> Analysis:
+    """For variable-intensity work, whose times and floats are real numbers."""
+    shortest = timing(project).shortest_duration
+    deadline = shortest if project.deadline is None else project.deadline
+    windows, tight = timing(project, deadline), timing(project, shortest)
+    times = windows.earliest[::2], windows.earliest[1::2], windows.latest[::2], windows.latest[1::2]
+    rows = _table(project, [t.round(6) for t in times], windows.floats())
+    on_path = (tight.floats()[0] == 0).nonzero()[0].tolist()
+    path = [project.activities[i].id for i in sorted(on_path, key=tight.earliest[::2].item)]
+    leveled = apply(project, Settings(leveling=True, deadline=ceil(deadline - 1e-9)))
+    bounds = {
+        "makespan": round(opening_bound(replace(project, deadline=None), "makespan"), 6),
+        "overload": round(opening_bound(with_thresholds(leveled), "overload"), 4),
+    }
+    resources, figures = _peaks(project, earliest_plan(project)), indicators(project)
+    return Analysis(
+        project, shortest, deadline, rows, path, resources, bounds, figures, project.notes
+    )
+
+
+def _peaks(project: Project, schedule: Schedule) -> list[dict[str, Any]]:
+    return [
+        {"id": load.id, "name": load.name, "limit": load.limit, "peak": load.peak_before}
+        for load in resource_loads(project, schedule)
+    ]
 
 
 def _rows(project: Project, network: Network, windows: Windows) -> list[dict[str, Any]]:
-    found = floats(project, network, windows)
-    columns = {name: getattr(windows, name).tolist() for name in _TIMES} | {
-        "total_float": found.total.tolist(),
-        "early_free_float": found.early_free.tolist(),
-        "late_free_float": found.late_free.tolist(),
-        "critical": (found.total == 0).tolist(),
+    times = [getattr(windows, name) for name in _TIMES]
+    return _table(project, times, floats(project, network, windows))
+
+
+def _table(project: Project, times: list[Any], slack: Sequence[Any]) -> list[dict[str, Any]]:
+    total, early_free, late_free = slack
+    columns = {name: column.tolist() for name, column in zip(_TIMES, times)} | {
+        "total_float": total.tolist(),
+        "early_free_float": early_free.tolist(),
+        "late_free_float": late_free.tolist(),
+        "critical": (total == 0).tolist(),
     }
     rows = [
         {"id": activity.id, "name": activity.name} | dict(zip(columns, values))

@@ -18,6 +18,7 @@ from levelwise.methods.milp.linear import ABSENT, Floats, LinearModel
 from levelwise.methods.plug import OptionValue
 from levelwise.model.errors import InputError, UnsupportedError
 
+SUFFIXES = (".mps", ".lp")
 _Status = highspy.HighsModelStatus
 _LIMITS = (_Status.kTimeLimit, _Status.kInterrupt, _Status.kSolutionLimit, _Status.kIterationLimit)
 # A smaller linear program ends before anyone could wait for it, and a callback in each of its
@@ -32,7 +33,7 @@ Assignment = tuple[ArrayLike, ArrayLike]
 class Outcome(NamedTuple):
     """`values` are those of the best solution, if there is one; `bound` is proved.
 
-    `duals` has the rows' dual values, for a linear program solved to optimality.
+    `duals` has the rows' dual values, for a linear program; they are exact if it is optimal.
     """
 
     status: Literal["optimal", "infeasible", "unbounded", "stopped"]
@@ -104,22 +105,16 @@ def solve_model(
 
 def write_model(model: LinearModel, path: Path, *, relax: bool = False) -> None:
     """As MPS or LP, by the extension."""
-    suffix = path.suffix.lower()
-    if suffix not in (".mps", ".lp"):
-        raise InputError("a model is written as .mps or .lp", file=path)
     highs, _ = _loaded(model, relax)
     named = highs.getLp()
     named.col_names_, named.row_names_ = model.column_names(), model.row_names()
     highs.passModel(named)
-    # HiGHS gives no reason when it cannot open a file, so Python does the opening.
+    # HiGHS does not notice a full disk or say why a file will not open; Python's copy does.
     with tempfile.TemporaryDirectory() as folder:
-        draft = Path(folder, "model" + suffix)
+        draft = Path(folder, "model" + path.suffix.lower())
         if highs.writeModel(str(draft)) == highspy.HighsStatus.kError:
             raise InputError("HiGHS could not write the model", file=path)
-        try:
-            shutil.copyfile(draft, path)
-        except OSError as error:
-            raise InputError(f"cannot be written: {error.strerror}", file=path) from None
+        shutil.copyfile(draft, path)
 
 
 def _flat(assignment: Assignment) -> tuple[Any, Floats]:
@@ -169,6 +164,7 @@ class _Watch:
         elif highs.getNumNz() > _INTERRUPTIBLE_ENTRIES:
             highs.cbSimplexInterrupt.subscribe(self._guarded, self._poll)
             highs.cbIpmInterrupt.subscribe(self._guarded, self._poll)
+            highs.cbPdlpInterrupt.subscribe(self._guarded, self._poll)
 
     def _guarded(self, event: Any) -> None:
         try:
@@ -209,5 +205,5 @@ def _outcome(highs: Any, discrete: bool) -> Outcome:
         objective,
         bound,
         max(0, info.mip_node_count),
-        np.array(solution.row_dual) if optimal and not discrete else None,
+        np.array(solution.row_dual) if solution.dual_valid and not discrete else None,
     )

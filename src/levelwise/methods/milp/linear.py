@@ -135,6 +135,16 @@ class LinearModel:
         first = np.searchsorted(keys, np.arange(self.column_count + 1) * height)
         return Matrix(first, keys % height, sums)
 
+    def dual_bound(self, duals: Floats) -> float:
+        """A bound from any multipliers of the rows, however inexact (weak duality)."""
+        lower, upper, costs, _ = self.column_table()
+        row_lower, row_upper = self.row_table()
+        duals = np.where(np.isfinite(np.where(duals > 0, row_lower, row_upper)), duals, 0)
+        first, rows, values = self.matrix()
+        columns = np.repeat(np.arange(self.column_count), np.diff(first))
+        reduced = costs - np.bincount(columns, values * duals[rows], self.column_count)
+        return self.offset + _least(duals, row_lower, row_upper) + _least(reduced, lower, upper)
+
     def column_names(self) -> list[str]:
         return _distinct([name for block in self._column_blocks for name in block.names()])
 
@@ -154,6 +164,11 @@ def ranges(firsts: ArrayLike, ends: ArrayLike) -> tuple[Ints, Ints]:
     counts = np.maximum(0, end - first)
     owners = np.repeat(np.arange(len(counts)), counts)
     return owners, np.arange(len(owners)) + (first - np.cumsum(counts) + counts)[owners]
+
+
+def _least(factors: Floats, lower: Floats, upper: Floats) -> float:
+    used = factors != 0
+    return float((factors[used] * np.where(factors > 0, lower, upper)[used]).sum())
 
 
 def _numbers(first: int, shape: Shape) -> Ints:

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import pairwise
-from math import ceil, isfinite
+from math import ceil
 
 from levelwise.model.activities import Activity
 from levelwise.model.check.timetable import Violation
 from levelwise.model.check.timing import link_faults, own_dates
+from levelwise.model.errors import InputError
 from levelwise.model.features import TEMPORAL, Feature, declared_features
 from levelwise.model.profile import as_profile, highest
 from levelwise.model.project import Project
@@ -19,6 +20,7 @@ from levelwise.model.schedule import Schedule, Staffing
 
 # Times and work are real numbers from a linear program.
 TOLERANCE = 1e-6
+_MOST_PERIODS = 1_000_000
 STAFFED_FEATURES = TEMPORAL | {
     Feature.CAPACITIES,
     Feature.VARYING_CAPACITIES,
@@ -35,12 +37,26 @@ class StaffedPlan:
         self.project = project
         self.staffing = schedule.staffing or Staffing((), (), {})
         self.spans = list(zip(self.staffing.starts, self.staffing.finishes))
-        self.complete = len(self.spans) == len(project.activities) and all(
-            isfinite(time) for span in self.spans for time in span
+        counts = {len(self.staffing.starts), len(self.staffing.finishes)}
+        last = sum(project.periods) + _MOST_PERIODS * (project.periods or (1,))[-1]
+        self.complete = counts == {len(project.activities)} and all(
+            abs(time) <= last for span in self.spans for time in span
         )
+        if (project.deadline or 0) > last:
+            raise InputError(
+                f"the deadline lies more than {_MOST_PERIODS:,} periods ahead; choose a longer period"
+            )
         self.makespan = max(self.staffing.finishes) if self.complete else 0
-        end = ceil(self.makespan - TOLERANCE) if project.deadline is None else project.deadline
-        self.bounds = project.period_bounds(end)
+        self.bounds = self._period_bounds()
+
+    def _period_bounds(self) -> list[int]:
+        """Up to the deadline; without one, to the end of the last period that is touched."""
+        project = self.project
+        if project.deadline is not None:
+            return project.period_bounds(project.deadline)
+        end = ceil(self.makespan - TOLERANCE)
+        bounds = project.period_bounds(end + max(project.periods, default=1))
+        return bounds[: bisect_left(bounds, end) + 1]
 
     def time_by_period(self, activity: int) -> dict[int, float]:
         """d_jt, for the periods that the activity touches."""
@@ -83,7 +99,8 @@ class StaffedPlan:
 
     def extra(self, resource: Resource) -> list[float]:
         """o_rt, rounded up to whole packages (28)."""
-        extra = [max(0.0, a - b) for a, b in zip(self.load(resource), self.available(resource))]
+        extra = [a - b for a, b in zip(self.load(resource), self.available(resource))]
+        extra = [o if o > TOLERANCE else 0.0 for o in extra]
         package = resource.package
         return [package * ceil(o / package - 10 * TOLERANCE) for o in extra] if package else extra
 
@@ -95,15 +112,19 @@ class StaffedPlan:
             "overload": sum(r.cost * sum(self.extra(r)) for r in self.project.resources),
             "makespan": self.makespan,
         }
-        return {name: round(values[name], 9) for name in names if name in values}
+        return {name: round(values[name], 7) for name in names if name in values}
 
     def violations(self) -> Iterator[Violation]:
         project = self.project
         for feature in sorted(declared_features(project) - STAFFED_FEATURES):
             yield Violation("shape", f"variable-intensity work cannot be mixed with {feature}")
         if not self.complete:
-            yield Violation("shape", "the schedule lacks a real start and finish for each activity")
+            yield Violation(
+                "shape", "the plan lacks a real start and finish, in range, for each activity"
+            )
             return
+        for id in sorted(self.staffing.work.keys() - project.index.keys()):
+            yield Violation("work", f"work is given to '{id}', which is not in the project")
         for i, activity in enumerate(project.activities):
             yield from own_dates(project, activity, self.spans[i], TOLERANCE)
             yield from self._staffing(i, activity)
@@ -123,7 +144,11 @@ class StaffedPlan:
         start, finish = self.spans[i]
         if not activity.work and abs(finish - start - activity.duration) > TOLERANCE:
             yield fault("duration", f"lasts {finish - start:g} instead of {activity.duration}")
-        for resource in self.staffing.work.get(activity.id, {}).keys() - activity.work.keys():
+        if activity.work and finish < start:
+            yield fault("duration", f"finishes at {finish:g}, before it starts at {start:g}")
+        for resource in sorted(
+            self.staffing.work.get(activity.id, {}).keys() - activity.work.keys()
+        ):
             yield fault("work", f"is given work of {resource}, which it does not need", resource)
         times = self.time_by_period(i)
         shares: dict[int, float] | None = None
@@ -152,7 +177,7 @@ class StaffedPlan:
             return
         for period, (work, span) in enumerate(zip(self.load(resource), pairwise(self.bounds))):
             limit = as_profile(resource.capacity).total(*span)
-            if work > limit + 10 * TOLERANCE * max(1, limit):
+            if work > limit + TOLERANCE * max(10, limit):
                 message = f"{resource.label} has {work:g} to do in period {period + 1}"
                 yield Violation(
                     "capacity", f"{message}, above its capacity {limit}", (), resource.id, span[0]

@@ -2,12 +2,57 @@
 
 from __future__ import annotations
 
+from functools import partial
+
+from levelwise.analysis.intensity_work import earliest_plan
 from levelwise.analysis.problem import Problem
 from levelwise.methods.budget import Budget
 from levelwise.methods.incumbent import Incumbent
-from levelwise.solving.portfolio.stages import attempt, side_by_side
+from levelwise.methods.workers import run_together
+from levelwise.solving.portfolio.stages import attempt, guarded
+
+_SEARCH = "search:intensity"
+# Branching pays up to about so many pairs of a need and a period for each second allowed.
+_CELLS_A_SECOND = 200
+_CELLS_WITHOUT_A_CLOCK = 2000
 
 
 def run(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
-    attempt("search", problem, budget.part(share=0.1), incumbent)
-    side_by_side("search", "cpsat", problem, budget, incumbent)
+    """The search finds the plans. Beside it, one worker bounds, and then proves or searches too."""
+    incumbent.offer(earliest_plan(problem.project), "earliest starts", tentative=True)
+    if budget.workers == 1:
+        _prove(problem, budget, incumbent)
+        return
+    jobs = [
+        partial(attempt, _SEARCH, problem, budget.part(workers=budget.workers - 1)),
+        partial(_prove, problem, budget.part(workers=1, seed=budget.seed + 1)),
+    ]
+    run_together(jobs, budget, incumbent)
+
+
+def _prove(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
+    if incumbent.done:
+        return
+    with budget.loading():
+        from levelwise.methods.intensity.relaxation import relaxed_bound
+
+    timed = budget.iterations is None
+    attempt(_SEARCH, problem, budget.part(share=0.05) if timed else budget, incumbent)
+    most = _CELLS_A_SECOND * budget.remaining if timed else _CELLS_WITHOUT_A_CLOCK
+    if _cells(problem, incumbent) > most and incumbent.best is not None:
+        part = budget.part(share=0.5) if timed else budget
+        guarded("the linear relaxation", relaxed_bound, problem, part, incumbent)
+    else:
+        attempt("milp:ramp", problem, budget.part(share=0.9) if timed else budget, incumbent)
+    if timed:
+        attempt(_SEARCH, problem, budget, incumbent)
+
+
+def _cells(problem: Problem, incumbent: Incumbent) -> int:
+    from levelwise.methods.intensity.formulations import workload_for
+
+    workload = workload_for(problem, incumbent)
+    windows, streams = workload.timing, workload.streams
+    first = workload.period_after(windows.earliest[::2])
+    last = workload.period_before(windows.latest[1::2])
+    return int((last - first + 1)[streams.jobs].sum())

@@ -1,0 +1,67 @@
+"""Improve a plan with small linear and mixed-integer programs around it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from levelwise.analysis.intensity import Floats
+from levelwise.analysis.intensity_work import Plan, Workload
+from levelwise.analysis.network import Ints
+from levelwise.methods.budget import Budget
+from levelwise.methods.intensity.allocation import Allocation, Flags
+from levelwise.methods.intensity.formulations import TOLERANCES
+from levelwise.methods.intensity.ramps import ramp
+from levelwise.methods.milp.highs import solve_model
+
+_NODES = 30
+
+
+def periods_of(workload: Workload, times: Floats, later: Flags) -> Ints:
+    """A time on an edge belongs to the `later` period, or else to the earlier."""
+    return np.where(later, workload.period_after(times), workload.period_before(times))
+
+
+def within_periods(
+    workload: Workload, objective: str, times: Floats, later: Flags, budget: Budget
+) -> tuple[Plan, float] | None:
+    """The best plan in which every start and finish stays in its period, and its value: one LP.
+
+    Packages and whole units play no part.
+    """
+    periods = periods_of(workload, times, later)
+    working = np.isin(np.arange(len(times)) // 2, workload.streams.jobs)
+    since = np.where(working, workload.edges[periods], 0)
+    until = np.where(working, workload.edges[periods + 1], np.inf)
+    allocation = Allocation(_narrowed(workload, since, until), objective)
+    ramp(allocation)
+    outcome = solve_model(allocation.model, budget, relax=True)
+    if outcome.status != "optimal" or outcome.values is None:
+        return None
+    return allocation.plan_of(outcome.values), outcome.objective
+
+
+def around(
+    workload: Workload, objective: str, plan: Plan, moving: Flags, reach: float, budget: Budget
+) -> Plan | None:
+    """A plan in which the `moving` jobs are spread anew and shifted by up to `reach`: a small MILP."""
+    room = reach * moving.repeat(2)
+    narrowed = _narrowed(workload, plan.times - room, plan.times + room)
+    allocation = Allocation(narrowed, objective, plan, moving)
+    start = ramp(allocation)(plan.times)
+    outcome = solve_model(
+        allocation.model,
+        budget.part(iterations=_NODES),
+        start=start if reach else None,
+        options=TOLERANCES | {"mip_allow_restart": False},
+    )
+    return None if outcome.values is None else allocation.plan_of(outcome.values)
+
+
+def _narrowed(workload: Workload, since: Floats, until: Floats) -> Workload:
+    windows = workload.timing
+    earliest, latest = (
+        np.clip(times, windows.earliest, windows.latest) for times in (since, until)
+    )
+    return replace(workload, timing=replace(windows, earliest=earliest, latest=latest))
