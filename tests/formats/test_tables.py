@@ -351,3 +351,8 @@ def test_the_step_divides_every_length_unless_it_is_given(read):
     assert [a.duration for a in read(table).activities] == [6, 1]
     coarse = read(table, step="1d")
     assert [a.duration for a in coarse.activities] == [2, 1] and "rounded up" in coarse.notes[-1]
+
+
+def test_an_id_may_look_like_a_link_type(read):
+    project = read("ID,Duration,After\nPSS20,1,\nP,1,\nc,1,PSS20 FF;PSS+2\n")
+    assert project.links == (Link("PSS20", "c", "FF"), Link("P", "c", "SS", 2))

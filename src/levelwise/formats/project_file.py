@@ -31,6 +31,8 @@ _OF_MODE = {"duration", *entries.ModeFields.model_fields}
 
 
 def parse(text: str, path: Path) -> Project:
+    if text.count('"id"') > 2 * MAX_ACTIVITIES:  # before parsing spends time and memory on them
+        raise InputError(f"the activities are beyond the limit of {MAX_ACTIVITIES:,}", file=path)
     document = parse_json(text, path)
     if not isinstance(document, dict):
         raise InputError("this is no project: it needs a list of 'activities'", file=path)

@@ -189,9 +189,8 @@ class Links:
         if task := self._directory.find(text.strip()):
             return Reference(task)
         text = folded(text).replace("−", "-").replace("–", "-")
-        for ending in _ENDINGS:
-            match = ending.search(text, max(1, len(text) - _LONGEST_ENDING))
-            if match and (task := self._directory.find(text[: match.start()])):
+        for match in _endings(text):
+            if task := self._directory.find(text[: match.start()]):
                 try:
                     lag, most = (self._lag(t) if t else None for t in match.group("lag", "max"))
                 except BadValue:
@@ -203,6 +202,14 @@ class Links:
         if percent := re.fullmatch(r"(.*)%", text_of(cell)):
             return Lag(percent=self._notation.signed(percent[1]))
         return Lag(self._notation.length(cell, unit or self._notation.unit))
+
+
+def _endings(text: str) -> Iterator[re.Match[str]]:
+    """Each way to read the end as a type and lags. An id such as `PSS20` may look like one too."""
+    for ending in _ENDINGS:
+        for position in range(len(text) - 1, max(0, len(text) - _LONGEST_ENDING), -1):
+            if match := ending.match(text, position):
+                yield match
 
 
 def uses_semicolons(table: Table, column: str) -> bool:
