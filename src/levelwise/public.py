@@ -25,6 +25,7 @@ from levelwise.model.project import Project
 from levelwise.model.resources import Inventory, Nonrenewable, Resource
 from levelwise.model.schedule import Schedule
 from levelwise.solving.result import Result
+from levelwise.studies.batch import Run, read_results, run_batch, runs_of
 from levelwise.studies.overview import Analysis
 
 __all__ = [
@@ -46,6 +47,7 @@ __all__ = [
     "ProjectBuilder",
     "Resource",
     "Result",
+    "Run",
     "Schedule",
     "UnsupportedError",
     "Verdict",
@@ -62,8 +64,11 @@ __all__ = [
     "make_to_order",
     "production_plan",
     "read",
+    "read_results",
     "replan",
     "robust",
+    "run_batch",
+    "runs_of",
     "solve",
     "tradeoff",
     "write",

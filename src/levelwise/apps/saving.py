@@ -7,7 +7,6 @@ from pathlib import Path
 
 from levelwise.apps.outcome import Outcome, title
 from levelwise.formats.files import check_destination, write_atomically
-from levelwise.formats.tables.write import write_tables
 from levelwise.model.errors import InputError
 
 _SUFFIXES = (".json", ".xlsx", ".csv", ".tsv")
@@ -25,6 +24,8 @@ def save(outcome: Outcome, path: Path) -> None:
     if path.suffix.lower() == ".json":
         write_atomically(path, json.dumps(outcome.to_dict(), indent=1) + "\n")
         return
+    from levelwise.formats.tables.write import write_tables
+
     sheets = {
         title(name): [list(map(title, rows[0])), *(list(row.values()) for row in rows)]
         for name, rows in outcome.tables.items()
