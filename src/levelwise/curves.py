@@ -23,6 +23,7 @@ def tradeoff(
     points: int = study.DEFAULT_POINTS,
     at: Sequence[float | str | date] = (),
     pick: int | None = None,
+    scheduler: str | None = None,
     **options: Unpack[api.MethodKeywords],
 ) -> study.Tradeoff:
     """The load against the finish, or the finish against the capacity of the resource `vary`.
@@ -40,6 +41,7 @@ def tradeoff(
     paths = {n: out if pick else _numbered(out, n) for n in numbers} if out else {}
     for path in paths.values():
         formats.check_writable(path, project, overwrite)
+    run["scheduler"] = scheduler
     curve = study.tradeoff(
         project, objective, vary=vary, points=points, at=at, budget=budget, **run
     )

@@ -130,3 +130,16 @@ def test_the_command_writes_a_picked_point(run, tmp_path):
 def test_exit_codes(run):
     assert run("--vary", "crew", "--at", "1").exit_code == 1
     assert run("--at", "2,4", "--pick", 3).exit_code == 2
+
+
+def test_a_cluster_gives_the_same_curve():
+    distributed = pytest.importorskip("distributed")
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp://"}
+    with distributed.LocalCluster(n_workers=1, processes=False, **local) as cluster:
+        curve = exactly(four_jobs(), at=[1, 2, 4, 8], scheduler=cluster.scheduler_address)
+    assert [(point.result.status, point.result.objective) for point in curve.points] == [
+        ("infeasible", None),
+        ("optimal", 8),
+        ("optimal", 4),
+        ("optimal", 2),
+    ]

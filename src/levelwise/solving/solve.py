@@ -91,7 +91,7 @@ def solve(
         goals = parse_objective(objective or default_objectives(prepared, chosen.leveling)[0])
         incumbent = Incumbent(Problem(prepared, goals))
         incumbent.prove_infeasible(str(contradiction), "analysis")
-    if not incumbent.done:
+    if not (incumbent.done or budget.expired):
         run = budget.part()
         interrupted = run_watched(
             lambda: plug.run(problem, run, incumbent, **options), run, incumbent, progress

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
@@ -23,9 +23,10 @@ from levelwise.solving.dates import deadline_step
 from levelwise.solving.document import iso
 from levelwise.solving.result import Result
 from levelwise.solving.settings import Settings, apply, named, with_thresholds
-from levelwise.solving.solve import make_budget, solve
+from levelwise.solving.solve import make_budget
 from levelwise.solving.summary import aligned, number
 from levelwise.studies.exhibits import Cell, Table
+from levelwise.studies.series import Case, at_once, in_turn
 
 DEFAULT_POINTS = 8
 MOST_POINTS = 200
@@ -166,19 +167,21 @@ def tradeoff(
     points: int = DEFAULT_POINTS,
     at: Sequence[float | str | date] = (),
     budget: Budget | None = None,
+    scheduler: str | None = None,
     **options: Any,
 ) -> Tradeoff:
     """Level for ever later deadlines; or, to `vary` a resource, solve for ever more of it.
 
     `at` names the deadlines or capacities; else `points` of them are spread over a useful range.
-    They share the `budget`. Further keywords are those of `solve`. Each point starts from the
-    schedule of the one before, which stays feasible and scores no worse.
+    They share the `budget`, unless a Dask `scheduler` runs them at once. Further keywords are those
+    of `solve`. No point scores worse than the one before, whose schedule stays feasible.
     """
     budget = budget or make_budget()
     if not 2 <= points <= MOST_POINTS or len(at) > MOST_POINTS:
         raise InputError(f"a curve has 2 to {MOST_POINTS} points, not {len(at) or points}")
     if vary is None:
-        return _against_deadline(project, objective, points, at, budget, options)
+        deadlines, cases = _against_deadline(project, objective, points, at, options)
+        return Tradeoff(_walk(deadlines, cases, budget, scheduler))
     if objective is not None:
         raise InputError("the curve against a capacity shows the finish, so it takes no objective")
     resource = project.resources[project.resource_index[_id_of(project, vary)]]
@@ -191,27 +194,18 @@ def tradeoff(
     if len(others) < len(given):
         raise InputError(f"give the capacities of {resource.label} with --at, not with --capacity")
     capacities = sorted(set(map(_amount, at))) or _capacities(project, resource, points)
-    open_ended = replace(project, deadline=None)
-
-    def solve_for(capacity: float, **more: Any) -> Result:
-        limits = {**others, resource.id: capacity}
-        return solve(open_ended, "makespan", capacity=limits, **options, **more)
-
-    return Tradeoff(_walk(capacities, solve_for, budget), resource.label)
+    cases = [
+        Case(replace(project, deadline=None), "makespan", options | {"capacity": limits})
+        for limits in ({**others, resource.id: capacity} for capacity in capacities)
+    ]
+    return Tradeoff(_walk(capacities, cases, budget, scheduler), resource.label)
 
 
 def _walk(
-    values: Sequence[float], solve_for: Callable[..., Result], budget: Budget
+    values: Sequence[float], cases: Sequence[Case], budget: Budget, scheduler: str | None
 ) -> tuple[Point, ...]:
-    points: list[Point] = []
-    schedule = None
-    for done, value in enumerate(values):
-        part = budget.part(share=1 / (len(values) - done))
-        result = solve_for(value, initial=schedule, budget=part)
-        points.append(Point(done + 1, value, result))
-        schedule = result.schedule or schedule
-        if result.interrupted:
-            break
+    results = in_turn(cases, budget) if scheduler is None else at_once(cases, budget, scheduler)
+    points = [Point(n, *pair) for n, pair in enumerate(zip(values, results), 1)]
     for n in reversed(range(len(points) - 1)):
         points[n] = _tightened(points[n], points[n + 1].result.bound)
     return tuple(points)
@@ -234,9 +228,8 @@ def _against_deadline(
     objective: str | Iterable[str] | None,
     points: int,
     at: Sequence[float | str | date],
-    budget: Budget,
     options: dict[str, Any],
-) -> Tradeoff:
+) -> tuple[list[int], list[Case]]:
     default = "overload" if project.has_variable_intensity else "peak"
     goals = parse_objective(objective or default)
     if not goals[0].names <= LEVELING:
@@ -267,11 +260,9 @@ def _against_deadline(
         resources = (replace(r, threshold=m.threshold) for r, m in zip(project.resources, marks))
         project = replace(project, resources=tuple(resources))
 
-    def solve_for(deadline: int, **more: Any) -> Result:
-        ranks = [str(goal) for goal in goals]
-        return solve(project, ranks, leveling=True, deadline=deadline, **options, **more)
-
-    return Tradeoff(_walk(deadlines, solve_for, budget))
+    ranks = [str(goal) for goal in goals]
+    cases = [Case(project, ranks, options | {"leveling": True, "deadline": d}) for d in deadlines]
+    return deadlines, cases
 
 
 def _present_finish(project: Project) -> int:

@@ -10,6 +10,7 @@ _CURVE = {
     "vary": Option(str, "RESOURCE", "Show the finish against this resource's capacity instead."),
     "points": Option(int, "N", "How many points share the time limit; 8 by default."),
     "at": Option(str, "X,...", "These deadlines or capacities.", lambda text: text.split(",")),
+    "scheduler": Option(str, "ADDRESS", "Solve all points at once on a Dask cluster."),
 }
 Pick = Annotated[
     int | None,
