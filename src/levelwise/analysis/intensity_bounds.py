@@ -36,7 +36,7 @@ def overload_bound(workload: Workload) -> float:
 
 
 def makespan_bound(workload: Workload) -> float:
-    """The longest chain, or the start of the first period by whose end each resource can be done."""
+    """The longest chain, or the start of the first period in which every resource can be done."""
     total = _unavoidable(workload)[1][:, 0, -1]
     short = np.cumsum(workload.limits, axis=1) < total[:, None] * (1 - 1e-9)
     periods = int(short.sum(axis=1).max(initial=0))

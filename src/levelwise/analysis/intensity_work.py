@@ -26,7 +26,7 @@ SLIVER = 1e-7
 
 
 class Streams(NamedTuple):
-    """What is spread over the periods as one: a job's work on one resource, or on all in proportion.
+    """What is spread over periods as one: a job's work on one resource, or on all in proportion.
 
     A stream of `jobs` delivers `totals` at a rate between `slowest` and `fastest`. A constant
     demand is a stream with one rate, whose total is NaN. Each need takes `weights` of `resources`
@@ -151,7 +151,7 @@ class Workload:
 
 
 def earliest_plan(project: Project) -> Schedule:
-    """Everything at its earliest and at a constant rate; capacities and whole units play no part."""
+    """Everything at its earliest and at a constant rate, whatever capacities and whole units."""
     workload = Workload.of(project, timing(project).shortest_duration)
     return workload.schedule_of(workload.even_plan(workload.timing.earliest), whole=False)
 
@@ -173,7 +173,7 @@ def period_edges(project: Project, horizon: float) -> list[int]:
 
 
 def ample_horizon(project: Project) -> float:
-    """Time to do the jobs one by one after all that is dated, each at a pace the capacities allow."""
+    """Time to do the jobs one by one after all that is dated, as fast as capacities allow."""
     windows, period = timing(project), (project.periods or (1,))[-1]
     profiles = {r.id: as_profile(r.capacity) for r in project.resources if r.capacity is not None}
     final = {id: profile.points[-1][1] or inf for id, profile in profiles.items()}

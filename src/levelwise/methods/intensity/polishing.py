@@ -45,7 +45,7 @@ def within_periods(
 def around(
     workload: Workload, objective: str, plan: Plan, moving: Flags, reach: float, budget: Budget
 ) -> Plan | None:
-    """A plan in which the `moving` jobs are spread anew and shifted by up to `reach`: a small MILP."""
+    """The plan with the `moving` jobs spread anew and shifted by up to `reach`: a small MILP."""
     room = reach * moving.repeat(2)
     narrowed = _narrowed(workload, plan.times - room, plan.times + room)
     allocation = Allocation(narrowed, objective, plan, moving)

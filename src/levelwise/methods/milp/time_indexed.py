@@ -166,7 +166,7 @@ class Starts:
             self.add(rows[times], slots, -amounts)
 
     def payments(self) -> list[tuple[Ints, Ints, Floats]]:
-        """Each slot with the time and the amount of its payment at the start, then at the finish."""
+        """Slots, times and amounts of the payments at the start, then of those at the finish."""
         slots = np.flatnonzero(self.owners < self.problem.size)
         owners, times = self.owners[slots], self.times[slots]
         modes = [activity.modes[0] for activity in self.problem.project.activities]

@@ -44,7 +44,7 @@ class StaffedPlan:
         )
         if (project.deadline or 0) > last:
             raise InputError(
-                f"the deadline lies more than {_MOST_PERIODS:,} periods ahead; choose a longer period"
+                f"the deadline is over {_MOST_PERIODS:,} periods away; choose a longer period"
             )
         self.makespan = max(self.staffing.finishes) if self.complete else 0
         self.bounds = self._period_bounds()

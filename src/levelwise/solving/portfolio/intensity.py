@@ -12,6 +12,7 @@ from levelwise.methods.workers import run_together
 from levelwise.solving.portfolio.stages import attempt, guarded
 
 _SEARCH = "search:intensity"
+_FIRST_ITERATIONS = 3
 # Branching pays up to about so many pairs of a need and a period for each second allowed.
 _CELLS_A_SECOND = 200
 _CELLS_WITHOUT_A_CLOCK = 2000
@@ -37,13 +38,15 @@ def _prove(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
         from levelwise.methods.intensity.relaxation import relaxed_bound
 
     timed = budget.iterations is None
-    attempt(_SEARCH, problem, budget.part(share=0.05) if timed else budget, incumbent)
+    brief = budget.part(share=0.1, iterations=_FIRST_ITERATIONS * problem.size)
+    attempt(_SEARCH, problem, brief if timed else budget, incumbent)
     most = _CELLS_A_SECOND * budget.remaining if timed else _CELLS_WITHOUT_A_CLOCK
-    if _cells(problem, incumbent) > most and incumbent.best is not None:
-        part = budget.part(share=0.5) if timed else budget
-        guarded("the linear relaxation", relaxed_bound, problem, part, incumbent)
+    small = _cells(problem, incumbent) <= most
+    part = budget.part(share=0.8 if small else 0.5) if timed else budget
+    if small or incumbent.best is None:
+        attempt("milp:ramp", problem, part, incumbent)
     else:
-        attempt("milp:ramp", problem, budget.part(share=0.9) if timed else budget, incumbent)
+        guarded("the linear relaxation", relaxed_bound, problem, part, incumbent)
     if timed:
         attempt(_SEARCH, problem, budget, incumbent)
 
