@@ -14,11 +14,13 @@ from levelwise.methods.workers import Job, run_together
 from levelwise.model.features import Feature
 from levelwise.solving.portfolio.stages import attempt, covers, guarded
 
-_SEARCH = "search:genetic"
+_SEARCH, _TREE = "search:genetic", "search:tree"
 # Up to these sizes CP-SAT goes first, is likely to end with a proof, and is worth a try at all.
 _TINY, _SMALL, _LARGE = 25, 65, 1200
+_FOR_THE_TREE, _FOR_BRANCHING = 40, 130
 _NARROW_GAP = 0.04
-_FIRST_LOOK_SECONDS, _LEAST_SECONDS_TO_PROVE = 0.15, 1.0
+# The first is for each activity.
+_FIRST_LOOK_SECONDS, _LEAST_SECONDS_TO_PROVE = 0.001, 1.0
 _PROBE_SHARE = 0.12
 # Of the time, for the makespan: before another goal, and before a tie-break.
 _SHARE, _SHARE_BEFORE_TIE_BREAK = 0.6, 0.8
@@ -40,6 +42,10 @@ def _is_open(incumbent: Incumbent) -> bool:
     return incumbent.open_rank == 0 and not incumbent.done
 
 
+def _alone(problem: Problem) -> Problem:
+    return problem if len(problem.goals) == 1 else Problem(problem.project, problem.goals[:1])
+
+
 def _search(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
     if _is_open(incumbent):
         attempt(_SEARCH, problem, budget, incumbent)
@@ -48,32 +54,58 @@ def _search(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
 def _prove(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
     """CP-SAT on the first goal alone. If the model is too large, its workers search."""
     if _is_open(incumbent):
-        alone = problem if len(problem.goals) == 1 else Problem(problem.project, problem.goals[:1])
-        attempt("cpsat", alone, budget, incumbent)
+        attempt("cpsat", _alone(problem), budget, incumbent)
     if budget.iterations is None:
         _search(problem, budget.part(seed=(budget.seed + 1) % 2**31), incumbent)
 
 
 def _shorten(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
     size, timed = problem.size, budget.iterations is None
+    stocked = {Feature.INVENTORIES, Feature.MAXIMUM_LAGS} <= problem.features
+    if stocked and _TINY < size <= _FOR_BRANCHING:
+        attempt("bnb", _alone(problem), budget.part(1.0, share=0.2), incumbent)
     # CP-SAT ends these before Numba has loaded, or knows them far better than the search does.
     if size <= _TINY:
         _prove(problem, budget.part(0.5, share=0.1), incumbent)
-    elif size <= _LARGE and {Feature.INVENTORIES, Feature.MAXIMUM_LAGS} <= problem.features:
-        _prove(problem, budget.part(share=0.1), incumbent)
+    elif stocked and size <= _FOR_BRANCHING:
+        _prove(problem, budget.part(1.0, share=0.1), incumbent)
     if size > _LARGE or (size > _SMALL and budget.remaining < _LEAST_SECONDS_TO_PROVE):
         if problem.features & _TRAPS and timed:
             _search(problem, budget.part(share=0.4), incumbent)
             if incumbent.best is None:
                 return
         _search(problem, budget, incumbent)
-    elif not timed:
-        _search(problem, budget, incumbent)
+        return
+    first_look = budget.part(size * _FIRST_LOOK_SECONDS, share=0.2) if timed else budget
+    _search(problem, first_look, incumbent)
+    if size <= _FOR_THE_TREE and _is_open(incumbent) and covers(_TREE, _alone(problem)):
+        _with_the_tree(problem, budget, incumbent)
+        return
+    if _is_open(incumbent):
+        with budget.loading():
+            bounds = import_module("levelwise.methods.search.makespan.bounds")
+        guarded("the energy bound", bounds.raise_bound, problem, budget.part(share=0.1), incumbent)
+    _search_and_prove(problem, budget, incumbent)
+
+
+def _with_the_tree(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
+    """It is quickest where resources are tight and CP-SAT is slowest, so both get their turn."""
+    tree = partial(attempt, _TREE, _alone(problem))
+    if budget.workers == 1 or budget.iterations is not None:
+        tree(budget.part(share=0.4), incumbent)
+        _search_and_prove(problem, budget, incumbent)
+        return
+    rest = partial(_search_and_prove, problem, budget.part(workers=budget.workers - 1))
+    run_together([partial(tree, budget.part(workers=1)), rest], budget, incumbent)
+
+
+def _search_and_prove(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
+    """A short try shows how near CP-SAT is to a proof. Under iterations, the search has run."""
+    if budget.iterations is not None:
         _prove(problem, budget, incumbent)
-    else:
-        _search(problem, budget.part(_FIRST_LOOK_SECONDS * (1 + size / 200), share=0.2), incumbent)
-        _share_out(problem, budget.part(share=_PROBE_SHARE), incumbent, 0.5)
-        _share_out(problem, budget, incumbent, _promise(problem, incumbent))
+        return
+    _share_out(problem, budget.part(share=_PROBE_SHARE), incumbent, 0.5)
+    _share_out(problem, budget, incumbent, _promise(problem, incumbent))
 
 
 def _promise(problem: Problem, incumbent: Incumbent) -> float:
