@@ -23,6 +23,8 @@ from levelwise.methods.search.leveling.walker import Walker
 HOT, COLD = 0.5, 0.05
 # Of 256 moves, how many are nudges, slides, alignments, swaps, blocks and returns to the baseline.
 SHARES = (96, 48, 24, 72, 16, 0)
+# Four times the activities that a shift, and any other move, may always change.
+REACHES = (16, 8)
 _HOMEWARD_SHARES = (64, 16, 16, 40, 8, 112)
 _SECONDS_A_CALL = 0.02
 _MOVES_A_CALL = 20_000
@@ -35,6 +37,7 @@ class Pace:
     budget: Budget
     moves_left: float
     moves_a_second: float = 2e5
+    moves_made: int = 0
 
     @property
     def counted(self) -> bool:
@@ -52,6 +55,7 @@ class Pace:
         began = self.budget.elapsed
         walker.run(moves)
         self.moves_left -= moves
+        self.moves_made += moves
         rate = moves / max(self.budget.elapsed - began, 1e-5)
         self.moves_a_second = 2 / (1 / self.moves_a_second + 1 / rate)
 
@@ -142,6 +146,7 @@ def _prepare(walker: Walker, stage: Stage) -> tuple[Array, float, float]:
         weights += following * stage.lean * _typical(stakes) / _typical(theirs)
     walk.weights[:] = weights
     control["guarded"] = stage.guarded
+    control["near_reach"], control["far_reach"] = REACHES
     if walk.guards[: stage.guarded, ABOVE].any():
         hold_peaks(walker)
     homeward = weights[MOVEMENT] > 0 and not weights[:MOVEMENT].any()

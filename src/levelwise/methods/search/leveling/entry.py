@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
+from math import inf
 
 from levelwise.analysis.problem import Problem
 from levelwise.analysis.windows import time_windows
@@ -12,24 +13,30 @@ from levelwise.methods.search import makespan
 from levelwise.methods.search.leveling.general import GeneralWalker
 from levelwise.methods.search.leveling.general_layout import GeneralLayout
 from levelwise.methods.search.leveling.plain import PlainLayout
-from levelwise.methods.search.leveling.rounds import anneal
+from levelwise.methods.search.leveling.rounds import Errand, anneal
 from levelwise.model.features import Feature
 from levelwise.model.objectives import LEVELING, parse_objective
 
+_SECONDS_AN_ACTIVITY = 0.02
 
-def level(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
+
+def level(
+    problem: Problem, budget: Budget, incumbent: Incumbent, meanwhile: Errand | None = None
+) -> None:
     layout = PlainLayout(problem)
     if not layout.fits:
-        return anneal_any(problem, budget, incumbent)
+        return anneal_any(problem, budget, incumbent, meanwhile)
     _find_any_schedule(problem, budget, incumbent)
-    anneal("search:leveling", layout.walker, problem, budget, incumbent)
+    anneal("search:leveling", layout.walker, problem, budget, incumbent, meanwhile)
 
 
-def anneal_any(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
+def anneal_any(
+    problem: Problem, budget: Budget, incumbent: Incumbent, meanwhile: Errand | None = None
+) -> None:
     _find_any_schedule(problem, budget, incumbent)
     if not (incumbent.done or budget.expired):
         walker = partial(GeneralWalker, general_layout(problem, incumbent))
-        anneal("search:general", walker, problem, budget, incumbent)
+        anneal("search:general", walker, problem, budget, incumbent, meanwhile)
 
 
 def general_layout(problem: Problem, incumbent: Incumbent) -> GeneralLayout:
@@ -62,7 +69,8 @@ def _find_any_schedule(problem: Problem, budget: Budget, incumbent: Incumbent) -
     for method in makespan.METHODS:
         if method.refusal(shortest) is None:
             found = _AnySchedule(shortest)
-            method.run(shortest, budget.part(share=0.3), found)
+            seconds = _SECONDS_AN_ACTIVITY * problem.size if budget.iterations is None else inf
+            method.run(shortest, budget.part(seconds, share=0.3), found)
             if found.best is not None:
                 incumbent.offer(found.best.schedule, method.name)
             return

@@ -5,7 +5,7 @@ from __future__ import annotations
 from math import exp
 
 from levelwise.methods.lean import below, draw, lean_helper
-from levelwise.methods.search.leveling.records import MOST_WISHES, VIOLATION, Walk
+from levelwise.methods.search.leveling.records import VIOLATION, Walk
 
 _NOISE = 1e-11
 
@@ -34,7 +34,9 @@ def choose(walk: Walk) -> int:
     count, start = 1, task.start
     home = min(max(task.baseline, task.earliest), task.latest)
     control.sliding = False
-    control.reach = 6 << ((bits >> 44) & (bits >> 47) & 7)
+    # A move may push m others with odds of about 1 in m, so that long pushes take no more time.
+    luck = (bits >> 40) | 2048
+    control.reach = control.far_reach * (luck & -luck) >> 2
     following = place + 1
     if control.homing:
         # Every start between the baseline and here is tried in turn, the nearest to it first.
@@ -53,6 +55,7 @@ def choose(walk: Walk) -> int:
         control.sliding = kind >= control.share_nudge
         most = 2 * task.span + 2 if variant else task.latest - task.earliest
         start += side * mostly_small(bits, most)
+        control.reach = control.near_reach * (luck & -luck) >> 2
     elif kind < control.share_swap:
         other = place + side * (1 + below(bits, 4 << variant))
         j = walk.movers[other if 0 <= other < control.movers else below(bits, control.movers)]
@@ -68,7 +71,7 @@ def choose(walk: Walk) -> int:
     elif kind < control.share_block:
         shift = side * mostly_small(bits, task.span >> 1)
         start += shift
-        count = min(2 + below(bits >> 28, min(2 << variant, MOST_WISHES)), control.movers - place)
+        count = min(2 + ((bits >> 28) & ((2 << variant) - 1)), control.movers - place)
         for n in range(1, count):
             j = walk.movers[place + n]
             wishes[n].task, wishes[n].start = j, tasks[j].start + shift

@@ -46,7 +46,7 @@ TASK = record(
 # A move is a list of wishes, each a start for an activity; the arcs then push others along.
 WISH = record(whole="start", index="task")
 CONTROL = record(
-    whole="cursor movers unsaved moved guarded home_offset home_passes reach "
+    whole="cursor movers unsaved moved guarded home_offset home_passes reach near_reach far_reach "
     "share_nudge share_slide share_align share_swap share_block share_home",
     real="temperature cooling pressure least_pressure most_pressure felt_pressure response",
     flag="homing sliding",
@@ -57,7 +57,7 @@ ROW = record(
     real="cost ceiling peak strictness",
     flag="limited by_period",
 )
-MOST_WISHES = 24
+MOST_WISHES = 18
 
 
 class Walk(NamedTuple):

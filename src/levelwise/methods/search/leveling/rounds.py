@@ -21,6 +21,7 @@ MOVES_AN_ITERATION = 100
 FIRST_ROUND, LONGEST_ROUND = 60, 20_000
 _GROWTH = 6
 _CHECK_SECONDS_AN_ITEM = 12e-6
+Errand = Callable[[Budget, Incumbent], None]
 
 
 def anneal(
@@ -29,6 +30,7 @@ def anneal(
     problem: Problem,
     budget: Budget,
     incumbent: Incumbent,
+    meanwhile: Errand | None,
 ) -> None:
     """The checker is slow beside the kernels, so time is kept for it, and it sees few schedules."""
     items = problem.size + len(problem.project.links)
@@ -45,10 +47,19 @@ def anneal(
 
     def work(number: int, incumbent: Incumbent) -> None:
         rounds = _Rounds(walkers[number], number, searching, incumbent)
-        while (best := rounds.next()) is not None:
-            last[number] = best
-            if rounds.worth_checking(checking):
-                offer(walkers[number], best, incumbent)
+        errand = meanwhile if number == len(walkers) - 1 else None
+        while True:
+            if (best := rounds.next()) is not None:
+                last[number] = best
+                if rounds.worth_checking(checking):
+                    offer(walkers[number], best, incumbent)
+            if errand is not None and (
+                best is None or rounds.count >= (3 if problem.size < 100 else 1)
+            ):
+                errand(searching.part(share=0.97 if number else 0.7, workers=1), incumbent)
+                errand = None
+            elif best is None:
+                return
 
     run_workers(work, budget, incumbent)
     if last:
@@ -62,7 +73,7 @@ class _Rounds:
         iterations = inf if budget.iterations is None else budget.iterations
         self.pace = Pace(budget, iterations * MOVES_AN_ITERATION)
         self.size = max(8, int(walker.movable.sum()))
-        self.count = 0
+        self.count, self._stuck = 0, False
         self.best: State | None = None
         self._adopted: object = None
         self._checked = budget.elapsed
@@ -79,7 +90,7 @@ class _Rounds:
 
     def next(self) -> State | None:
         """Run a round, and return the best schedule so far; None when there is no more to do."""
-        if self.incumbent.done or self.pace.over or (self.count and not self.walker.movable.any()):
+        if self.incumbent.done or self.pace.over or self._stuck:
             return None
         self._adopt()
         if self.best is None:
@@ -90,7 +101,9 @@ class _Rounds:
             self.pace.counted and ahead < 2 * moves
         ):
             moves, share = ahead if self.pace.counted else inf, 1.0
+        before = self.pace.moves_made
         self._round(self.best, moves, share)
+        self._stuck = self.pace.moves_made == before
         self.count += 1
         return self.best
 

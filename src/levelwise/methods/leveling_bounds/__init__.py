@@ -1,0 +1,1 @@
+"""Lower bounds for the leveling objectives that need no solver."""
