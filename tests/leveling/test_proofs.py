@@ -19,6 +19,7 @@ from tests.leveling.test_search import COVERED, LEVELING_GOALS, posed
 from tests.support.enumeration import assert_agrees_with_enumeration, feasible_schedules
 from tests.support.random_projects import PLAIN, mixed_project, random_project
 
+LIMIT = 120
 GOALS = (
     *LEVELING_GOALS,
     "adjustment,peak",
@@ -28,7 +29,7 @@ GOALS = (
 
 
 def small(seed):
-    """Of 4 to 7 activities; the larger ones get a tight deadline, so that they can be enumerated."""
+    """Of 4 to 7 activities; the larger get tight deadlines, so that they can be enumerated."""
     size = 4 + seed % 4
     features = ["lags", "events", "dates"] + ["capacities"] * (seed // 4 % 2)
     project = random_project(seed, features + ["max_lags"] * (seed // 8 % 2), size, slack=1)
@@ -60,7 +61,7 @@ def test_the_dynamic_program_proves_the_optimum_alone(enumerated, objective, mon
 @pytest.mark.parametrize("objective", LEVELING_GOALS)
 def test_auto_proves_and_search_reaches_the_optimum(enumerated, objective):
     for project, values in enumerated[LEVELING_GOALS.index(objective) % 2 :: 2]:
-        proved = levelwise.solve(project, objective, time_limit=120, workers=2)
+        proved = levelwise.solve(project, objective, time_limit=LIMIT, workers=2)
         found = levelwise.solve(project, objective, method="search", iterations=100, workers=1)
         assert proved.status == ("optimal" if values else "infeasible") and not proved.warnings
         best = min((tuple(goal.score(v) for goal in proved.goals) for v in values), default=None)
@@ -71,7 +72,7 @@ def test_auto_proves_and_search_reaches_the_optimum(enumerated, objective):
 @pytest.mark.parametrize("seed", range(8))
 def test_auto_proves_projects_that_are_not_plain(seed):
     project = mixed_project(seed, size=3)
-    result = levelwise.solve(project, LEVELING_GOALS[seed % 7], time_limit=120, workers=2)
+    result = levelwise.solve(project, LEVELING_GOALS[seed % 7], time_limit=LIMIT, workers=2)
     assert_agrees_with_enumeration(result)
 
 
@@ -123,6 +124,6 @@ def test_every_stored_optimum_of_ten_activities_is_reached_and_proved(data):
     for row in rows:
         project = levelwise.read(data / "benchmarks" / row["instance"])
         result = levelwise.level(
-            project, row["objective"], deadline=int(row["deadline"]), time_limit=120, workers=1
+            project, row["objective"], deadline=int(row["deadline"]), time_limit=LIMIT, workers=1
         )
         assert (result.status, result.objective) == ("optimal", int(row["best"])), row

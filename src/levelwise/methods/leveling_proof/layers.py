@@ -42,7 +42,7 @@ def sweep_layers(
     cutoffs: Callable[[], Sequence[float] | None],
     width: int,
 ) -> Outcome:
-    """`cutoffs` is asked often: for the greatest score of interest by each dual, or None to stop."""
+    """`cutoffs` is often asked for the greatest score of interest by each dual; None stops."""
     views, subsets = _views(duals), Subsets.of(instance)
     columns = 2 * len(duals) + len(instance.costs) * bool(views.weights[:, PEAK].any())
     frame = _frame(instance, views, width, columns)

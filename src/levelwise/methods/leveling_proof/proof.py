@@ -86,9 +86,9 @@ class _Proof:
                 outcome = sweep_layers(sides[side], duals, self._cutoffs, width)
                 if outcome.starts is not None:
                     schedule = sides[side].schedule(self.incumbent.problem, outcome.starts)
-                    if not self.incumbent.offer(schedule, NAME):
-                        if self.incumbent.evaluate(schedule) is None:
-                            return
+                    kept = self.incumbent.offer(schedule, NAME)
+                    if not kept and self.incumbent.evaluate(schedule) is None:
+                        return
                 self._report(outcome.bound)
                 reached[side], allowed = outcome.bound, allowed - outcome.states
             if width == widest or allowed < outcome.states * _GROWTH:

@@ -1,4 +1,4 @@
-"""The portfolio for leveling: all workers search, and one of them first sees to bounds and proofs."""
+"""The portfolio for leveling: all workers search, and one first sees to bounds and proofs."""
 
 from __future__ import annotations
 
@@ -13,12 +13,16 @@ from levelwise.solving.portfolio.stages import attempt, covers, guarded
 # CP-SAT proves nothing beyond so many activities, and the search makes better use of the core.
 _MOST_FOR_CPSAT = 60
 _MOST_FOR_CPSAT_ON_PEAKS = 150
+# Up to so many, a proof comes sooner than a search has started.
+_TINY = 12
 _SHARE_FOR_BOUNDS = 0.3
 # The dynamic program needs about this long for each pair of activities to get going.
 _SECONDS_A_PAIR = 2e-4
 
 
 def run(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
+    if problem.size <= _TINY and DYNAMIC.refusal(problem) is None:
+        guarded(DYNAMIC.name, DYNAMIC.run, problem, budget.part(share=0.3), incumbent)
     search = next((n for n in ("search:leveling", "search:general") if covers(n, problem)), None)
     if search is None:
         guarded("the convex bound", _raise_bounds, problem, budget.part(share=0.1), incumbent)

@@ -20,11 +20,11 @@ from levelwise.methods.search.leveling.records import (
 from levelwise.methods.search.leveling.walker import Walker
 
 # Temperatures, in what a typical activity has at stake over its duration and in one step.
-HOT, COLD = 0.5, 0.05
+HOT, COLD = 3.0, 0.1
 # Of 256 moves, how many are nudges, slides, alignments, swaps, blocks and returns to the baseline.
-SHARES = (96, 48, 24, 72, 16, 0)
+SHARES = (100, 28, 44, 76, 8, 0)
 # Four times the activities that a shift, and any other move, may always change.
-REACHES = (16, 8)
+REACHES = (64, 4)
 _HOMEWARD_SHARES = (64, 16, 16, 40, 8, 112)
 _SECONDS_A_CALL = 0.02
 _MOVES_A_CALL = 20_000
@@ -36,8 +36,14 @@ class Pace:
 
     budget: Budget
     moves_left: float
-    moves_a_second: float = 2e5
+    began: float = 0
     moves_made: int = 0
+    _recent_moves: float = 1e3
+    _recent_seconds: float = 2e-3
+
+    @property
+    def moves_a_second(self) -> float:
+        return self._recent_moves / self._recent_seconds
 
     @property
     def counted(self) -> bool:
@@ -51,13 +57,21 @@ class Pace:
     def moves_ahead(self) -> float:
         return self.moves_left if self.counted else self.moves_a_second * self.budget.remaining
 
+    @property
+    def spent(self) -> float:
+        """The share of its moves or its time that is gone."""
+        if self.counted:
+            return self.moves_made / (self.moves_made + self.moves_left)
+        gone = self.budget.elapsed - self.began
+        return gone / (gone + self.budget.remaining + 1e-9)
+
     def run(self, walker: Walker, moves: int) -> None:
         began = self.budget.elapsed
         walker.run(moves)
         self.moves_left -= moves
         self.moves_made += moves
-        rate = moves / max(self.budget.elapsed - began, 1e-5)
-        self.moves_a_second = 2 / (1 / self.moves_a_second + 1 / rate)
+        self._recent_moves = 0.7 * self._recent_moves + moves
+        self._recent_seconds = 0.7 * self._recent_seconds + max(self.budget.elapsed - began, 1e-6)
 
     def portion(self) -> int:
         """The moves for one call of a kernel."""
@@ -69,14 +83,13 @@ class Stage:
     """Lower one rank of `Walk.ranks`, from `warmth` (1 is hot, 0 is cold) to rest.
 
     The first `guarded` ranks may not get worse. Where that leaves out the violation, it is priced.
-    The next rank counts with `lean` of this one's weight. Only `among` start a move, if given.
+    The next rank counts with `lean` of this one's weight.
     """
 
     rank: int
     guarded: int
     warmth: float = 1.0
     lean: float = 0.0
-    among: Array | None = None
 
 
 def cool(walker: Walker, stage: Stage, moves: float, share: float, pace: Pace) -> None:
@@ -155,8 +168,6 @@ def _prepare(walker: Walker, stage: Stage) -> tuple[Array, float, float]:
         control[f"share_{kind}"] = share
     matters = np.abs(walk.guards[: stage.rank + 1]).sum(axis=0) @ walker.stakes > 0
     movers = np.flatnonzero(matters & walker.movable)
-    if stage.among is not None:
-        movers = np.intersect1d(movers, stage.among)
     if not stakes[movers].any():
         return movers, 1.0, 1.0
     # An activity with far more or less at stake than most gets a temperature of its own.

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from math import exp
 
+from numba.cpython.unsafe.numbers import leading_zeros
+
 from levelwise.methods.lean import below, draw, lean_helper
 from levelwise.methods.search.leveling.records import VIOLATION, Walk
 
@@ -13,8 +15,8 @@ _NOISE = 1e-11
 @lean_helper
 def mostly_small(bits: int, most: int) -> int:
     """A number from 1 to about `most`, each order of magnitude about as likely, from 28 bits."""
-    scale = max(2, most >> ((bits >> 24) & 15) % 12)
-    return 1 + below(bits, scale)
+    orders = 63 - leading_zeros(most | 1)
+    return 1 + below(bits, most >> (((bits >> 24) & 15) * orders >> 4))
 
 
 @lean_helper
@@ -69,7 +71,7 @@ def choose(walk: Walk) -> int:
             wishes[1].task, wishes[1].start = j, task.start - (longer if way & 2 else 0)
             count = 2
     elif kind < control.share_block:
-        shift = side * mostly_small(bits, task.span >> 1)
+        shift = side * mostly_small(bits, task.span + 1)
         start += shift
         count = min(2 + ((bits >> 28) & ((2 << variant) - 1)), control.movers - place)
         for n in range(1, count):

@@ -1,4 +1,8 @@
-"""Simulated annealing on all workers, in rounds that grow longer."""
+"""Simulated annealing on all workers, in rounds that start from the best schedule of any.
+
+Short hot rounds come first, since the coarse shape of a schedule is settled early and by luck. The
+second half of the time goes to one long round, too cool to lose the best shape found.
+"""
 
 from __future__ import annotations
 
@@ -10,18 +14,49 @@ import numpy as np
 
 from levelwise.analysis.problem import Problem
 from levelwise.methods.budget import Budget
-from levelwise.methods.incumbent import Incumbent
+from levelwise.methods.incumbent import Best, Incumbent
 from levelwise.methods.search.leveling.cooling import Pace, Stage, cool, return_home
 from levelwise.methods.search.leveling.records import MOVEMENT, VIOLATION
 from levelwise.methods.search.leveling.walker import State, Walker
 from levelwise.methods.workers import run_workers
 
 MOVES_AN_ITERATION = 100
-# Moves for each activity in the first round, and in the longest.
-FIRST_ROUND, LONGEST_ROUND = 60, 20_000
-_GROWTH = 6
-_CHECK_SECONDS_AN_ITEM = 12e-6
+# Moves for each activity in the first round, in the shortest that is worth repeating, and the most.
+FIRST_ROUND, SHORT_ROUND, LONGEST_ROUND = 50, 400, 12_000
+TRIAL_SHARE, LAST_SHARE, LAST_WARMTH = 0.08, 0.5, 0.65
+_GROWTH = 5
+_CHECK_SECONDS_AN_ITEM = 10e-6
+_ROUNDS_FOR_A_TIE_BREAK = 3
 Errand = Callable[[Budget, Incumbent], None]
+
+
+class _Pool:
+    """The best state of some workers, which need not have been checked or be feasible."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.best: State | None = None
+        self.score: tuple[float, ...] = (inf,)
+        self.seen: Best | None = None
+        self._offered: State | None = None
+        self._keeping, self._offering = threading.Lock(), threading.Lock()
+
+    def keep(self, walker: Walker) -> State:
+        found = walker.best()
+        with self._keeping:
+            if (score := walker.score(found.terms)) <= self.score:
+                self.best, self.score = found, score
+        return found
+
+    def offer(self, incumbent: Incumbent) -> None:
+        with self._offering:
+            with self._keeping:
+                best, (violation, *score) = self.best, self.score
+            if best is None or best is self._offered or violation > 0:
+                return
+            if incumbent.score is None or tuple(score) < incumbent.score:
+                self._offered = best
+                incumbent.offer(best.schedule(), self.name)
 
 
 def anneal(
@@ -32,139 +67,137 @@ def anneal(
     incumbent: Incumbent,
     meanwhile: Errand | None,
 ) -> None:
-    """The checker is slow beside the kernels, so time is kept for it, and it sees few schedules."""
+    """The last worker runs `meanwhile` once there is a schedule to go by, and then searches on.
+
+    The checker is slow beside the kernels, so time is kept for it, and it sees few schedules.
+    """
     items = problem.size + len(problem.project.links)
     checking = min(_CHECK_SECONDS_AN_ITEM * items, 0.3 * budget.remaining)
     searching = budget.part(budget.remaining - checking)
     walkers = [new_walker((budget.seed, number)) for number in range(budget.workers)]
-    lock, last = threading.Lock(), {}
-
-    def offer(walker: Walker, state: State, incumbent: Incumbent) -> None:
-        violation, *score = walker.score(state.terms)
-        with lock:
-            if violation <= 0 and (incumbent.score is None or tuple(score) < incumbent.score):
-                incumbent.offer(state.schedule(), name)
+    shared = _Pool(name)
+    pools = [shared if budget.iterations is None else _Pool(name) for _ in walkers]
+    head_start = 3 if problem.size < 100 else 1
 
     def work(number: int, incumbent: Incumbent) -> None:
-        rounds = _Rounds(walkers[number], number, searching, incumbent)
+        rounds = _Rounds(walkers[number], pools[number], number, searching, incumbent)
         errand = meanwhile if number == len(walkers) - 1 else None
+        checked = -inf
         while True:
-            if (best := rounds.next()) is not None:
-                last[number] = best
-                if rounds.worth_checking(checking):
-                    offer(walkers[number], best, incumbent)
-            if errand is not None and (
-                best is None or rounds.count >= (3 if problem.size < 100 else 1)
-            ):
+            going = rounds.next(may_be_last=errand is None)
+            spare = min(searching.elapsed - checked, searching.remaining)
+            if rounds.pace.counted or (spare > 3 * checking and (number == 0 or checking < 0.05)):
+                pools[number].offer(incumbent)
+                checked = searching.elapsed
+            if errand is not None and (not going or rounds.count >= head_start):
                 errand(searching.part(share=0.97 if number else 0.7, workers=1), incumbent)
                 errand = None
-            elif best is None:
+            elif not going:
                 return
 
     run_workers(work, budget, incumbent)
-    if last:
-        best = min((last[n] for n in sorted(last)), key=lambda state: walkers[0].score(state.terms))
-        offer(walkers[0], best, incumbent)
+    if meanwhile is not None and incumbent.best is not None and incumbent.best.source != name:
+        _Rounds(walkers[0], pools[0], 0, budget, incumbent).tidy()
+    pools[0].offer(incumbent)
 
 
 class _Rounds:
-    def __init__(self, walker: Walker, number: int, budget: Budget, incumbent: Incumbent) -> None:
-        self.walker, self.number, self.incumbent = walker, number, incumbent
+    def __init__(
+        self, walker: Walker, pool: _Pool, number: int, budget: Budget, incumbent: Incumbent
+    ) -> None:
+        self.walker, self.pool, self.number, self.incumbent = walker, pool, number, incumbent
         iterations = inf if budget.iterations is None else budget.iterations
-        self.pace = Pace(budget, iterations * MOVES_AN_ITERATION)
+        self.pace = Pace(budget, iterations * MOVES_AN_ITERATION, budget.elapsed)
         self.size = max(8, int(walker.movable.sum()))
-        self.count, self._stuck = 0, False
-        self.best: State | None = None
-        self._adopted: object = None
-        self._checked = budget.elapsed
+        self.count = self._fruitless = 0
 
-    def worth_checking(self, seconds: float) -> bool:
-        """Whether a check that takes so long is a small part of the time, past and future."""
-        budget = self.pace.budget
-        if self.pace.counted:
-            return True
-        if min(budget.elapsed - self._checked, budget.remaining) < 2 * seconds:
+    def next(self, may_be_last: bool) -> bool:
+        """Run a round. False when there is no more to do."""
+        pace, problem = self.pace, self.walker.problem
+        if self.incumbent.done or pace.over or (best := self._start()) is None:
             return False
-        self._checked = budget.elapsed
-        return True
-
-    def next(self) -> State | None:
-        """Run a round, and return the best schedule so far; None when there is no more to do."""
-        if self.incumbent.done or self.pace.over or self._stuck:
-            return None
-        self._adopt()
-        if self.best is None:
-            return None
-        moves = self.size * min(FIRST_ROUND * _GROWTH ** min(self.count, 9), LONGEST_ROUND)
-        ahead, share = self.pace.moves_ahead, 0.5
-        if (self.count and ahead < moves * (2 if moves >= self.size * LONGEST_ROUND else 8)) or (
-            self.pace.counted and ahead < 2 * moves
-        ):
-            moves, share = ahead if self.pace.counted else inf, 1.0
-        before = self.pace.moves_made
-        self._round(self.best, moves, share)
-        self._stuck = self.pace.moves_made == before
+        ahead, longest = pace.moves_ahead, self.size * LONGEST_ROUND
+        moves = min(self.size * FIRST_ROUND * _GROWTH ** min(self.count, 9), longest)
+        trial = TRIAL_SHARE * ahead / max(0.05, 1 - pace.spent)
+        shaped = trial >= self.size * SHORT_ROUND
+        if not may_be_last or (self.count == 0 and not pace.counted):
+            last = False
+        elif shaped:
+            last = pace.spent > 1 - LAST_SHARE - TRIAL_SHARE / 2 and ahead < 2 * longest
+        else:
+            last = self.count > (0 if pace.counted else 1) or ahead < 20 * moves
+        before, score = pace.moves_made, self.pool.score
+        if last:
+            self._round(
+                best, ahead if pace.counted else 4 * longest, 1, LAST_WARMTH if shaped else 1
+            )
+        else:
+            warmth = 1.0 if moves < longest or self.count % 2 else self.walker.rng.uniform(0.4, 0.8)
+            self._round(best, min(moves, max(trial, self.size * FIRST_ROUND)), 0.3, warmth)
         self.count += 1
-        return self.best
+        self._fruitless = 0 if self.pool.score < score else self._fruitless + 1
+        settled = self.incumbent.open_rank >= len(problem.goals) - problem.tie_breaks
+        if settled and self._fruitless >= _ROUNDS_FOR_A_TIE_BREAK and self.count > 4:
+            return False
+        return pace.moves_made > before
 
-    def _adopt(self) -> None:
-        """Take over the incumbent if it is better than what this worker has."""
-        walker, found = self.walker, self.incumbent.best
-        if found is not None and found is not self._adopted:
-            self._adopted = found
-            if self.best is None or (0, *found.score) < walker.score(self.best.terms):
+    def tidy(self) -> None:
+        """Undo the needless moves in a schedule that another method has found."""
+        if self._is_movement(len(self.walker.walk.ranks) - 1) and (best := self._start()):
+            self._return_home(best)
+
+    def _start(self) -> State | None:
+        """The pool's best, after a look at the incumbent."""
+        walker, pool, found = self.walker, self.pool, self.incumbent.best
+        if found is not None and (found is not pool.seen or pool.best is None):
+            pool.seen = found
+            if (0, *found.score) < pool.score:
                 starts, tasks = np.array(found.schedule.starts), walker.walk.tasks
                 if (starts >= tasks["earliest"]).all() and (starts <= tasks["latest"]).all():
                     walker.place(starts, np.array(found.schedule.modes))
-                    self._keep()
-        if self.best is None and (first := walker.first_schedule()) is not None:
+                    pool.keep(walker)
+        if pool.best is None and (first := walker.first_schedule()) is not None:
             walker.place(np.array(first.starts), np.array(first.modes))
-            self._keep()
+            pool.keep(walker)
+        return pool.best
 
-    def _keep(self) -> State:
-        found, score = self.walker.best(), self.walker.score
-        if self.best is None or score(found.terms) <= score(self.best.terms):
-            self.best = found
-        return found
-
-    def _round(self, best: State, moves: float, share: float) -> None:
-        walker, pace, rng = self.walker, self.pace, self.walker.rng
-        ranks = walker.walk.ranks
+    def _round(self, best: State, moves: float, share: float, warmth: float) -> None:
+        """Within `share` of the time left. Later goals are worked on only if the earlier tie."""
+        walker, pace, pool, ranks = self.walker, self.pace, self.pool, len(self.walker.walk.ranks)
         feasible = best.terms[VIOLATION] <= 0
         # Goals that are proved need only be kept, though now and then a fresh start helps the rest.
-        first = min(self.incumbent.open_rank + 1, len(ranks) - 1) if feasible else 1
+        first = min(self.incumbent.open_rank + 1, ranks - 1) if feasible else 1
         if self.count % 3 == 2 and share < 1:
             first = 1
-        efforts = [self._effort(rank, first) for rank in range(first, len(ranks))]
+        efforts = [1.0, *(0.1 if self._is_movement(r) else 0.35 for r in range(first + 1, ranks))]
         priced = not feasible or (self.count + self.number) % 2 == 0
-        state, ends = best, pace.budget.remaining * (1 - share) if share < 1 else 0
+        state, kept = best, pace.budget.remaining * (1 - share) if share < 1 else 0
         for rank, effort in enumerate(efforts, first):
             walker.place(state.starts, state.modes)
-            if rank == first:
-                # The round's own best is wanted, also where the one it starts from is better.
-                walker.walk.best_terms[VIOLATION] += len(efforts) > 1
+            if rank == first and ranks > first + 1:
+                # The round's own best is wanted, also where the one it starts from is as good.
+                walker.walk.best_terms[VIOLATION] += 1
             guarded = 0 if rank == 1 and (priced or not walker.has_limits) else rank
-            lean = 0.0 if self._is_movement(rank + 1) else 0.3 * rng.uniform(0.2, 1) ** 2
-            stage = Stage(rank, guarded, 1.0 if rank == first else 0.7, lean)
-            part = effort / sum(efforts[rank - first :]) * 0.97
+            lean = 0.0 if self._is_movement(rank + 1) else 0.3 * walker.rng.uniform(0.2, 1) ** 2
+            stage = Stage(rank, guarded, warmth if rank == first else 0.7, lean)
+            part = effort / (sum(efforts[rank - first :]) + 0.05 * self._is_movement(ranks - 1))
             if 0 < pace.budget.remaining < inf:
-                part *= max(0.0, 1 - ends / pace.budget.remaining)
+                part *= max(0.0, 1 - kept / pace.budget.remaining)
             cool(walker, stage, moves * effort / sum(efforts), part, pace)
-            state = self._keep()
-            assert self.best is not None
-            if walker.score(state.terms)[: rank + 1] > walker.score(self.best.terms)[: rank + 1]:
-                if self.best is best:
+            if walker.walk.best_terms[VIOLATION] > walker.walk.terms[VIOLATION]:
+                walker.place(state.starts, state.modes)
+            state = pool.keep(walker)
+            if walker.score(state.terms)[: rank + 1] > pool.score[: rank + 1]:
+                if share < 1 or pool.best is None:
                     return
-                state = self.best
-        if self._is_movement(len(ranks) - 1):
-            walker.place(state.starts, state.modes)
-            return_home(walker, len(ranks) - 1, pace)
-            self._keep()
+                state = pool.best
+        if self._is_movement(ranks - 1):
+            self._return_home(state)
 
-    def _effort(self, rank: int, first: int) -> float:
-        if rank == first:
-            return 1.0
-        return 0.12 if self._is_movement(rank) else 0.4
+    def _return_home(self, state: State) -> None:
+        self.walker.place(state.starts, state.modes)
+        return_home(self.walker, len(self.walker.walk.ranks) - 1, self.pace)
+        self.pool.keep(self.walker)
 
     def _is_movement(self, rank: int) -> bool:
         ranks = self.walker.walk.ranks

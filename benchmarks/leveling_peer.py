@@ -1,0 +1,51 @@
+"""Leveling as a user would write it for CP-SAT: a Boolean for each activity and start."""
+
+from ortools.sat.python import cp_model
+
+
+def solve_time_indexed(problem, objective, seconds, workers):
+    """The best starts found, or None. The model gets the time windows; building it is not timed."""
+    model, windows, horizon = cp_model.CpModel(), problem.windows, problem.horizon
+    durations, network = problem.durations.tolist(), problem.network
+    starts, begins = [], []
+    for first, last in zip(windows.earliest_start.tolist(), windows.latest_start.tolist()):
+        begins.append({t: model.new_bool_var("") for t in range(first, last + 1)})
+        starts.append(model.new_int_var(first, last, ""))
+        model.add_exactly_one(begins[-1].values())
+        model.add(starts[-1] == sum(t * chosen for t, chosen in begins[-1].items()))
+    for (tail, head), lag in network.lag_by_pair.items():
+        model.add(starts[head] >= starts[tail] + lag)
+    total = 0
+    for resource, demands in zip(problem.project.resources, problem.demands.T.tolist()):
+        loads, top = [], sum(demands)
+        for t in range(horizon):
+            running = [
+                (units, [begun[s] for s in range(t - duration + 1, t + 1) if s in begun])
+                for units, duration, begun in zip(demands, durations, begins)
+                if units
+            ]
+            loads.append(model.new_int_var(0, sum(units for units, ways in running if ways), ""))
+            model.add(loads[-1] == sum(units * sum(ways) for units, ways in running))
+        total += int(resource.cost) * _cost(model, objective, loads, top, resource.threshold)
+    model.minimize(total)
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, workers
+    if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        return None
+    return [solver.value(start) for start in starts]
+
+
+def _cost(model, objective, loads, top, threshold):
+    if objective == "peak":
+        peak = model.new_int_var(0, top, "")
+        for load in loads:
+            model.add(peak >= load)
+        return peak
+    terms = [model.new_int_var(0, top**2 if objective == "squared" else top, "") for _ in loads]
+    for term, before, load in zip(terms, [0, *loads], loads):
+        if objective == "squared":
+            model.add_multiplication_equality(term, [load, load])
+        else:
+            model.add(term >= load - (threshold if objective == "overload" else before))
+    # Every rise has its fall.
+    return sum(terms) * (2 if objective == "adjustment" else 1)
