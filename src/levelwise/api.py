@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import fields, replace
 from datetime import date
+from math import isfinite
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypedDict, Unpack
@@ -77,6 +78,7 @@ class MethodKeywords(ProblemKeywords, total=False):
 
 class SolveKeywords(MethodKeywords, total=False):
     robust: bool
+    no_explain: bool
 
 
 _READING = tuple(field.name for field in fields(ReadOptions))
@@ -207,6 +209,7 @@ def _run(
 ) -> Result:
     budget = budget_from(options)
     out, report, overwrite = destinations(options)
+    explaining = not options.pop("no_explain", False)
     project = load(source, options)
     if out is not None:
         formats.check_writable(out, project, overwrite)
@@ -218,10 +221,12 @@ def _run(
         result = with_safe_links(result)
     else:
         result = solving.solve(project, objective, budget=budget, **options)
-    if result.status == "infeasible":
+    if result.status == "infeasible" and explaining:
         from levelwise.studies.conflicts import explain
 
-        result = replace(result, conflict=explain(result, budget))
+        # Iterations alone set no time limit, and shrinking a conflict can take very long.
+        seconds = budget.remaining if isfinite(budget.remaining) else solving.DEFAULT_TIME_LIMIT
+        result = replace(result, conflict=explain(result, budget.part(seconds)))
     result = replace(result, seconds=budget.elapsed)
     if out is not None and (result.schedule is not None or out.suffix.lower() == ".json"):
         notes = formats.write_result(result, out)

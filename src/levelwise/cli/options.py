@@ -82,7 +82,10 @@ METHOD = {
         list[str], "NAME=VALUE", "An option of the method.", _pairs, "--option"
     ),
 }
-ROBUST = {"robust": Option(bool, None, "Add the links that keep the limits however tasks slip.")}
+AFTERWARDS = {
+    "robust": Option(bool, None, "Add the links that keep the limits however tasks slip."),
+    "no_explain": Option(bool, None, "If infeasible, spend no time on the conflict and its fixes."),
+}
 LIMITS = {
     "time_limit": Option(float, "S", "Seconds; 10 by default."),
     "iterations": Option(int, "N", "Stop after N iterations, for a repeatable result."),
