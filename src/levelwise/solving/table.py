@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from levelwise.methods import classic, cpsat, intensity, milp, search
+from levelwise.methods import classic, cpsat, intensity, leveling_proof, milp, search
 from levelwise.methods.plug import Method, OptionValue
 from levelwise.model.errors import InputError, UnsupportedError
 from levelwise.model.features import Feature
@@ -27,7 +27,14 @@ def _auto_objection(problem: Problem) -> str | None:
     return f"{nearest.refusal(problem)} together with {', '.join(sorted(problem.features))}"
 
 
-_NAMED = (*search.METHODS, *cpsat.METHODS, *milp.METHODS, *intensity.METHODS, *classic.METHODS)
+_NAMED = (
+    *search.METHODS,
+    *leveling_proof.METHODS,
+    *cpsat.METHODS,
+    *milp.METHODS,
+    *intensity.METHODS,
+    *classic.METHODS,
+)
 AUTO = Method(
     "auto",
     "Search, bounds and exact methods, sharing the best schedule",
