@@ -18,8 +18,12 @@ WORK_PER_ITERATION = 1e-4
 _LEAST_WORK = 0.1
 _POLL_SECONDS = 0.02
 
-# The inclusion presolve has given a wrong optimum (or-tools issue 5293).
-_ALWAYS = "catch_sigint_signal:false absolute_gap_limit:0 presolve_inclusion_work_limit:0"
+# In 9.15 the inclusion presolve has given a wrong optimum (or-tools issue 5293), and the dual
+# reductions a bound above the optimum (seed 11 of the tests against enumeration).
+_ALWAYS = (
+    "catch_sigint_signal:false absolute_gap_limit:0 presolve_inclusion_work_limit:0 "
+    "keep_all_feasible_solutions_in_presolve:true"
+)
 
 
 class Outcome(NamedTuple):

@@ -1,34 +1,52 @@
-"""Which of CP-SAT's searches to run on few workers. docs/methods/cpsat.md has the measurements."""
+"""Which of CP-SAT's searches to run on few workers, where its own choice is a single one."""
 
 from __future__ import annotations
 
 from levelwise.methods.budget import Budget
 from levelwise.methods.cpsat.model import Model
+from levelwise.model.features import Feature
 from levelwise.model.objectives import Goal
 
-_WITHOUT_LP = frozenset({"makespan", "peak"})
+_WITHOUT_LP = frozenset({"makespan", "peak", "squared", "adjustment"})
+_SUMS_OF_DELAYS = frozenset({"earliness-tardiness", "tardiness", "movement"})
+# Over so many steps, improving by one step at a time would never end.
+_LONG = 1000
+_BARE = (
+    "num_workers:1 linearization_level:0 cp_model_presolve:false cp_model_probing_level:0 "
+    "symmetry_level:0 new_linear_propagation:false"
+)
+# Setting times finds schedules, and setting orders refutes.
+FOR_ORDERS = (f"{_BARE} search_branching:FIXED_SEARCH", _BARE)
 
 
 def parameters(model: Model, goal: Goal | None, budget: Budget) -> str:
     """Under an iteration limit there is one worker, since several depend on their timing."""
     workers = budget.workers if budget.iterations is None else 1
     if workers > 2:
-        return f"num_workers:{workers}"
-    if goal is None or goal.names <= _WITHOUT_LP:
-        alone, pair = "linearization_level:0", ("no_lp", "quick_restart_no_lp")
-    elif model.laddered:
-        alone, pair = "linearization_level:2", ("max_lp", "no_lp")
-    else:
-        alone, pair = "linearization_level:1", ("default_lp", "core")
-    if workers == 1:
-        return f"num_workers:1 {alone}"
-    return f"num_workers:2 num_full_subsolvers:2 subsolvers:{list(pair)} use_lns:false"
+        return f"num_workers:{workers} {_bisection(model)}"
+    delays = goal is not None and goal.names <= _SUMS_OF_DELAYS
+    if workers == 2:
+        pair = ["max_lp" if model.laddered else "default_lp", "core" if delays else "no_lp"]
+        return f"num_workers:2 num_full_subsolvers:2 subsolvers:{pair} {_bisection(model)}"
+    if delays and not _bisection(model):
+        return "num_workers:1 linearization_level:0 optimize_with_core:true"
+    return f"num_workers:1 linearization_level:{_lp_level(model, goal)} {_bisection(model)}"
 
 
 def for_a_step(model: Model, goal: Goal) -> str:
     """A small model with a good hint is not worth a long presolve."""
-    level = 0 if goal.names <= _WITHOUT_LP else 2 if model.laddered else 1
     return (
-        f"num_workers:1 linearization_level:{level} max_presolve_iterations:1 "
-        "cp_model_probing_level:0 symmetry_level:0"
+        f"num_workers:1 linearization_level:{_lp_level(model, goal)} max_presolve_iterations:1 "
+        f"cp_model_probing_level:0 symmetry_level:0 {_bisection(model)}"
     )
+
+
+def _lp_level(model: Model, goal: Goal | None) -> int:
+    if model.laddered:
+        return 2
+    plain = goal is None or goal.names <= _WITHOUT_LP
+    return 0 if plain and Feature.MODES not in model.ground.problem.features else 1
+
+
+def _bisection(model: Model) -> str:
+    return "binary_search_num_conflicts:100" if model.span[1] - model.span[0] > _LONG else ""

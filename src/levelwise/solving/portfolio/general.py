@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from functools import partial
 from importlib import import_module
 
@@ -10,14 +9,14 @@ from levelwise.analysis.problem import Problem
 from levelwise.methods.budget import Budget
 from levelwise.methods.incumbent import Incumbent
 from levelwise.methods.workers import run_together
+from levelwise.model.objectives import parse_objective
 from levelwise.solving.portfolio.stages import attempt, covers, guarded
-
-Stage = Callable[[Problem, Budget, Incumbent], None]
 
 # Up to this many activities a proof is likely, so CP-SAT goes first and the search waits.
 _SMALL = 35
 # Beyond this many, the whole model neither improves a schedule nor raises a bound in seconds.
 _LARGE = 400
+_FIRST_PROOF_SECONDS, _SECONDS_AN_ACTIVITY = 1.0, 0.001
 _WITH_DESCENT = frozenset({"npv", "earliness-tardiness", "tardiness", "holding", "free-float"})
 
 
@@ -26,13 +25,13 @@ def run(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
     if problem.goals[0].names & _WITH_DESCENT:
         _stage("classic.descent.method:relax", problem, budget.part(share=0.3), incumbent)
     if problem.size <= _SMALL:
-        attempt("cpsat", problem, budget.part(share=0.1), incumbent)
+        attempt("cpsat", problem, budget.part(_FIRST_PROOF_SECONDS, share=0.2), incumbent)
     _first_schedule(problem, budget, incumbent)
-    attempt("search", problem, budget.part(share=0.05), incumbent)
+    attempt("search", problem, budget.part(_first_look(problem), share=0.05), incumbent)
     if problem.size > _LARGE:
         _improve(problem, budget, incumbent)
     elif budget.workers == 1:
-        _improve(problem, budget.part(share=0.4), incumbent)
+        _improve(problem, budget.part(20 * _first_look(problem), share=0.4), incumbent)
         _prove(problem, budget, incumbent)
     else:
         half = budget.workers // 2
@@ -44,14 +43,20 @@ def run(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
 
 
 def _first_schedule(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
-    attempts: list[tuple[Stage, float]] = [
-        (partial(_stage, "cpsat.opening:open_with_a_schedule"), 0.4),
-        (partial(attempt, "search"), 0.1),
-        (partial(_stage, "cpsat.exact:find_schedule"), 0.5),
-    ]
-    for stage, share in attempts:
+    """The search for the makespan is the best at maximum lags, whatever the goal."""
+    shortest = Problem(problem.project, parse_objective("makespan"))
+    if incumbent.best is None and problem.size > _SMALL and covers("search", shortest):
+        own = Incumbent(shortest)
+        attempt("search", shortest, budget.part(_first_look(problem), share=0.2), own)
+        if own.best is not None:
+            incumbent.offer(own.best.schedule, own.best.source)
+    for entry in ("cpsat.opening:open_with_a_schedule", "cpsat.exact:find_schedule"):
         if incumbent.best is None:
-            stage(problem, budget.part(share=share), incumbent)
+            _stage(entry, problem, budget.part(share=0.4), incumbent)
+
+
+def _first_look(problem: Problem) -> float:
+    return _SECONDS_AN_ACTIVITY * problem.size
 
 
 def _improve(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:

@@ -11,6 +11,7 @@ from levelwise.methods.cpsat.constraints import (
 from levelwise.methods.cpsat.model import Model
 
 
-def add_constraints(model: Model) -> None:
-    for family in (links, capacities, totals, groups, stocks, changeovers):
+def add_constraints(model: Model, deferred: list[stocks.Ledger] | None = None) -> None:
+    for family in (links, capacities, totals, groups, changeovers):
         family.add(model)
+    stocks.add(model, deferred)

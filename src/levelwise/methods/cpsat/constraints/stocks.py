@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import partial
 from itertools import accumulate
 from math import ceil, floor
 from typing import NamedTuple
 
+from levelwise.methods.cpsat.builder import value_of
 from levelwise.methods.cpsat.constraints.capacities import keep_below
 from levelwise.methods.cpsat.expressions import FALSE, TRUE, Expr, weighted
 from levelwise.methods.cpsat.model import Model
@@ -34,16 +35,22 @@ class Flow(NamedTuple):
     rate: int
 
 
-def add(model: Model) -> None:
+class Ledger(NamedTuple):
+    opening: int
+    jumps: list[Jump]
+
+
+def add(model: Model, deferred: list[Ledger] | None = None) -> None:
+    """Given a list, stocks without flows go there instead, for `forbid_shortages`."""
     project = model.project
     for inventory in project.inventories:
         changes = partial(inventory_changes, inventory.id)
         if inventory.safety_stock is not None:
-            _never_negative(model, inventory.initial - inventory.safety_stock, changes, 1)
+            _never_negative(model, inventory.initial - inventory.safety_stock, changes, 1, deferred)
         if inventory.capacity is not None:
-            _never_negative(model, inventory.capacity - inventory.initial, changes, -1)
+            _never_negative(model, inventory.capacity - inventory.initial, changes, -1, deferred)
     if project.cash is not None:
-        _never_negative(model, exactly(project.cash), payments, 1)
+        _never_negative(model, exactly(project.cash), payments, 1, deferred)
 
 
 def inventory_changes(inventory: str, mode: Mode) -> tuple[int, int, int]:
@@ -56,7 +63,9 @@ def payments(mode: Mode) -> tuple[Exact, Exact, Exact]:
     return exactly(mode.cash_at_start), exactly(mode.cash_at_finish), 0
 
 
-def _never_negative(model: Model, initial: Exact, changes: Changes, sign: int) -> None:
+def _never_negative(
+    model: Model, initial: Exact, changes: Changes, sign: int, deferred: list[Ledger] | None
+) -> None:
     """From time 0 on, `initial` + `sign` x the changes so far >= 0. Rounding is upward."""
     entries = []
     for i, activity in enumerate(model.project.activities):
@@ -98,8 +107,37 @@ def _never_negative(model: Model, initial: Exact, changes: Changes, sign: int) -
         model.require(left, model.hint(left))
     if flows:
         _at_every_bend(model, ceil(initial * scale), jumps, flows)
+        return
+    opening = floor(initial * scale) + (not whole)
+    if deferred is None:
+        _as_a_capacity(model, opening, jumps)
     else:
-        _as_a_capacity(model, floor(initial * scale) + (not whole), jumps)
+        deferred.append(Ledger(opening, jumps))
+        model.require(_jumped(model, jumps, FALSE), -opening)
+
+
+def forbid_shortages(model: Model, ledger: Ledger, values: Sequence[int]) -> bool:
+    """Constrain the level after each withdrawal that a solution runs short at, if any."""
+    by_time = defaultdict(list)
+    for jump in ledger.jumps:
+        if value_of(jump.present, values):
+            by_time[value_of(jump.time, values)].append(jump)
+    level, short = ledger.opening, False
+    for time in sorted(by_time):
+        level += sum(jump.amount for jump in by_time[time])
+        largest = min(by_time[time], key=lambda jump: jump.amount)
+        if level < 0 and largest.amount < 0:
+            model.require(_jumped(model, ledger.jumps, largest.time), -ledger.opening)
+            short = True
+    return short
+
+
+def _jumped(model: Model, jumps: list[Jump], time: Expr) -> Expr:
+    """The sum of the changes up to and including `time`."""
+    return weighted(
+        (amount, model.both(present, model.at_most(when - time, 0)))
+        for when, amount, present in jumps
+    )
 
 
 def _as_a_capacity(model: Model, initial: int, jumps: list[Jump]) -> None:
@@ -143,10 +181,7 @@ def _at_every_bend(model: Model, initial: int, jumps: list[Jump], flows: list[Fl
         model.expect(0, "its continuous inventories")
         flowed = weighted((rate, _progress(model, segment, time)) for segment, rate in flows)
         for strictly in (0, 1) if jumps else (0,):
-            jumped = weighted(
-                (amount, model.both(present, model.at_most(when - time, -strictly)))
-                for when, amount, present in jumps
-            )
+            jumped = _jumped(model, jumps, time - strictly)
             # The level before the changes of time 0 is no level that the project has.
             counts = 1 - model.at_most(time, 0) if strictly else TRUE
             model.require(flowed + jumped, -initial, None, [counts])
