@@ -7,7 +7,13 @@ from dataclasses import replace
 from statistics import mean
 
 import levelwise
-from benchmarks.common import data_folder, instance_path, leveling_rows, print_table
+from benchmarks.common import (
+    data_folder,
+    instance_path,
+    leveling_rows,
+    print_table,
+    published_bounds,
+)
 from benchmarks.network_program import linear_program
 from levelwise.analysis.problem import Problem
 from levelwise.analysis.shortest import shortest_duration
@@ -16,6 +22,7 @@ from levelwise.generators.time_varying import time_varying
 from levelwise.methods.classic.descent.network import cost_network
 from levelwise.methods.classic.descent.optimum import steepest_descent
 from levelwise.model.objectives import parse_objective
+from levelwise.solving.solve import level, solve
 
 STATUSES = ("optimal", "infeasible", "feasible", "unknown")
 
@@ -77,7 +84,7 @@ def descent(every):
     print_table(("Objective", "descent, ms", "HiGHS, ms", "Ratio", "Least ratio"), rows)
 
 
-def solved(projects, *arguments, run=levelwise.solve, **keywords):
+def solved(projects, *arguments, run=solve, **keywords):
     """After one short run, which loads the kernels and the solvers."""
     run(projects[0], *arguments, **keywords | {"time_limit": 0.3})
     results = [run(project, *arguments, **keywords) for project in projects]
@@ -86,47 +93,76 @@ def solved(projects, *arguments, run=levelwise.solve, **keywords):
 
 
 def bnb(every):
+    """Limited by nodes, so that the figures are the same on every machine."""
     rows = []
     for folder, step in [("testset_c", 6), *((f"cum_ubo{size}", 1) for size in (10, 20, 50, 100))]:
-        projects = [levelwise.read(file) for file in files_of(folder, step * every)]
-        results = solved(projects, method="bnb", time_limit=2)
+        files = files_of(folder, step * every)
+        results = solved([levelwise.read(file) for file in files], method="bnb", iterations=3000)
+        if folder != "testset_c":
+            _compare_with_published(folder, files, results)
         shares = (percent(r.status == status for r in results) for status in STATUSES)
         gap = percent(r.objective / r.bound - 1 for r in results if r.objective)
-        rows.append((folder, len(results), *shares, gap, f"{mean(r.seconds for r in results):.2f}"))
-    print_table(("Set", "Instances", *STATUSES, "Above own bound", "Seconds"), rows)
+        rows.append((folder, len(results), *shares, gap))
+    print_table(("Set", "Instances", *STATUSES, "Above own bound"), rows)
+
+
+def _compare_with_published(folder, files, results):
+    published = published_bounds(folder)
+    for file, result in zip(files, results):
+        row = published[file.name]
+        if row["status"] == "infeasible":
+            assert result.objective is None, file
+        else:
+            assert result.status != "infeasible" and result.bound <= row["upper"], file
+            assert result.objective is None or result.objective >= row["lower"], file
+
+
+def _varied(folder, every, thinned):
+    """Settings and projects: each cell's first instance in all six settings, or in two by turns."""
+    bases = [levelwise.read(file) for file in files_of(folder) if file.stem.endswith("_1")]
+    cases = [
+        (setting, time_varying(base, setting, seed=6 * number + setting))
+        for number, base in list(enumerate(bases))[::every]
+        for setting in range(1, 7)
+        if not thinned or (number + setting) % 3 == 0
+    ]
+    return [setting for setting, _ in cases], [project for _, project in cases]
+
+
+def _by_setting(settings, values):
+    known = [(setting, value) for setting, value in zip(settings, values) if value is not None]
+    parts = ([value for s, value in known if s == setting] for setting in range(1, 7))
+    return [*map(percent, parts), percent(value for _, value in known)]
+
+
+def _excess(settings, bounds, results):
+    excess = [r.objective and r.objective / bound - 1 for r, bound in zip(results, bounds)]
+    return [*_by_setting(settings, excess), percent(r.objective is not None for r in results)]
 
 
 def tournament(every):
     for folder in ("j30", "j120"):
-        bases = [levelwise.read(f) for f in files_of(folder) if f.stem.endswith("_1")][::every]
-        settings = [setting for setting in range(1, 7) for _ in bases]
-        projects = [time_varying(b, s, seed=n) for n, (s, b) in enumerate(zip(settings, 6 * bases))]
+        settings, projects = _varied(folder, every, thinned=False)
         bounds = [_hartmanns_bound(project) for project in projects]
-
-        def by_setting(values, settings=settings):
-            known = [(s, value) for s, value in zip(settings, values) if value is not None]
-            parts = ([value for s, value in known if s == setting] for setting in range(1, 7))
-            return [*map(percent, parts), percent(value for _, value in known)]
-
         gains = [b and b / shortest_duration(p) - 1 for p, b in zip(projects, bounds)]
-        rows = [("LB/t above LB", *by_setting(gains), "", "")]
-        runs = {
-            f"{rule.upper()}, {passes}": {"method_options": {"rule": rule, "passes": passes}}
-            for rule, passes in (
-                ("cpru", 100),
-                *((r, 1000) for r in ("rnd", "mslk", "lst", "cpru")),
-            )
-        }
-        for name, keywords in {
-            **runs,
-            "auto, 0.12 s": {"method": "auto", "time_limit": 0.12},
-        }.items():
-            results = solved(projects, **{"method": "tournament", **keywords})
-            excess = [r.objective and r.objective / b - 1 for r, b in zip(results, bounds)]
-            feasible = percent(r.objective is not None for r in results)
-            seconds = f"{mean(r.seconds for r in results):.3f}"
-            rows.append((name, *by_setting(excess), feasible, seconds))
-        print_table((f"{folder}t", *"123456", "All", "Feasible", "Seconds"), rows)
+        rows = [("LB/t above LB", *_by_setting(settings, gains), "")]
+        for rule, passes in (("cpru", 100), *((r, 1000) for r in ("rnd", "mslk", "lst", "cpru"))):
+            options = {"rule": rule, "passes": passes}
+            results = solved(projects, method="tournament", method_options=options)
+            rows.append((f"{rule.upper()}, {passes}", *_excess(settings, bounds, results)))
+        print_table((f"{folder}t", *"123456", "All", "Feasible"), rows)
+
+
+def tournament_timed(every):
+    for folder in ("j120", "j30"):
+        settings, projects = _varied(folder, every, thinned=True)
+        bounds, rows = [_hartmanns_bound(project) for project in projects], []
+        for method, limit in (("tournament", 10), ("auto", 0.12)):
+            results = solved(projects, method=method, time_limit=limit)
+            seconds = [result.seconds for result in results]
+            times = f"{mean(seconds):.3f}", f"{max(seconds):.3f}"
+            rows.append((method, *_excess(settings, bounds, results), *times))
+        print_table((f"{folder}t", *"123456", "All", "Feasible", "Seconds", "Longest"), rows)
 
 
 def _hartmanns_bound(project):
@@ -146,7 +182,7 @@ def tree(every):
                 replace(levelwise.read(instance_path(case["instance"])), deadline=case["deadline"])
                 for case in chosen
             ]
-            results = solved(projects, objective, run=levelwise.level, method="tree", time_limit=2)
+            results = solved(projects, objective, run=level, method="tree", time_limit=2)
             proved = sum(result.status == "optimal" for result in results)
             right = sum(result.objective == case["best"] for result, case in zip(results, chosen))
             seconds = f"{mean(result.seconds for result in results):.3f}"
@@ -161,7 +197,7 @@ def against_auto(every):
         ("cum_ubo100", 9, "bnb", "makespan", {}),
         ("ubo100", 13, "bnb", "makespan", {}),
         ("ubo500", 3, "priority", "makespan", {}),
-        ("rip10", 40, "tree", "squared", {"run": levelwise.level, "deadline_factor": 1.5}),
+        ("rip10", 40, "tree", "squared", {"run": level, "deadline_factor": 1.5}),
     ):
         projects = [levelwise.read(file) for file in files_of(folder, step * every)]
         both = [
@@ -178,7 +214,8 @@ def against_auto(every):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (descent, bnb, tournament, tree, against_auto)}
+    functions = descent, bnb, tournament, tournament_timed, tree, against_auto
+    parts = {function.__name__: function for function in functions}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="+", choices=parts)
     parser.add_argument("--every", type=int, default=1, help="take every Nth of each sample")
