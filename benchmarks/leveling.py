@@ -123,13 +123,13 @@ def growth(arguments):
         result = level(project, "squared", arguments.seconds[0], arguments, deadline_factor=1.1)
         ended, unleveled = (
             time.monotonic() - began,
-            next(p.score for p in result.history if p.score < inf),
+            next(p.best for p in result.history if p.best),
         )
-        first = next((point for point in result.history if point.score < unleveled), None)
+        first = next((point for point in result.history if (point.best or inf) < unleveled), None)
         found = (
             ("none", "")
             if first is None
-            else (f"{first.seconds:.2f}", f"{first.score / unleveled:.3f}")
+            else (f"{first.seconds:.2f}", f"{first.best / unleveled:.3f}")
         )
         memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
         gap = 100 * (1 - result.bound / result.objective)

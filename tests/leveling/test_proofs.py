@@ -127,3 +127,14 @@ def test_every_stored_optimum_of_ten_activities_is_reached_and_proved(data):
             project, row["objective"], deadline=int(row["deadline"]), time_limit=LIMIT, workers=1
         )
         assert (result.status, result.objective) == ("optimal", int(row["best"])), row
+
+
+@pytest.mark.parametrize("objective", ["peak", "overload"])
+def test_a_project_with_countless_ways_to_begin_gets_an_honest_answer(objective):
+    plan = levelwise.ProjectBuilder(deadline=6)
+    crew = plan.resource("crew")
+    for number in range(60):
+        plan.activity(f"a{number}", 1 + number % 2, {crew: 2})
+    result = levelwise.level(plan.build(), objective, method="dynamic", iterations=1)
+    assert not result.warnings
+    assert result.bound <= {"peak": 30, "overload": 0}[objective]

@@ -19,6 +19,11 @@ _MOST_STEPS = 2_000
 
 def _objection(problem: Problem) -> str | None:
     loaded = sum(bool(a.duration and a.modes[0].demands) for a in problem.project.activities)
+    if any(
+        "movement" in goal.names
+        for goal in problem.goals[: len(problem.goals) - problem.tie_breaks]
+    ):
+        loaded = problem.size
     if loaded > MOST_ACTIVITIES or problem.size > _MOST_WITH_IDLE:
         return f"more than {MOST_ACTIVITIES} activities"
     if problem.horizon > _MOST_STEPS:

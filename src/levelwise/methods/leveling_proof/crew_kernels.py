@@ -13,7 +13,7 @@ from levelwise.methods.leveling_proof.subsets import Subsets, advance, begin, lo
 from levelwise.methods.search.leveling.records import Array
 
 _RARE = 1e-7
-_MOST_NODES = 200_000
+_MOST_NODES = 100_000
 
 
 class Crews(NamedTuple):
@@ -33,6 +33,7 @@ class Crews(NamedTuple):
     members: Array
     cost: Array
     work: Array
+    visited: Array
 
 
 class Ascent(NamedTuple):
@@ -157,11 +158,12 @@ def _restock_step(crews: Crews, subsets: Subsets, charge: Array, t: int, margin:
     worst, floor = np.inf, -np.inf
     for visited in range(_MOST_NODES):
         cutoff = max(least, min(least + margin, worst - 0.01 * margin))
-        cutoff = least if visited > _MOST_NODES // 50 else cutoff
+        cutoff = least if visited > _MOST_NODES // 25 else cutoff
         depth = advance(subsets, crews.weights, threshold, crews.company[t], cutoff)
         if depth < 0:
             return least
         node = subsets.nodes[depth]
+        crews.visited[0] += 1
         if depth == 0:
             floor = node.value + node.hope
         if node.value >= cutoff:
@@ -189,6 +191,12 @@ def _restock_step(crews: Crews, subsets: Subsets, charge: Array, t: int, margin:
 
 
 @lean_kernel
-def restock(crews: Crews, subsets: Subsets, charge: Array, floor: Array, margin: float) -> None:
-    for t in range(len(floor)):
+def restock(
+    crews: Crews, subsets: Subsets, charge: Array, floor: Array, t: int, margin: float
+) -> int:
+    """Restock the steps from t on for a short while, and return the first that is left."""
+    crews.visited[0] = 0
+    while t < len(floor) and crews.visited[0] < _MOST_NODES // 2:
         floor[t] = _restock_step(crews, subsets, charge, t, margin)
+        t += 1
+    return t

@@ -22,7 +22,11 @@ from levelwise.methods.leveling_proof.instance import OVERLOAD, SQUARED, Instanc
 from levelwise.methods.leveling_proof.subsets import Subsets
 from levelwise.methods.search.leveling.records import Array
 
-POOL, STRIDE, MEMORY, MARGIN, SWEEPS = 160, 15.0, 3.0, 300.0, 10
+_POOL = 160
+# Sweep k smooths the minima at a temperature of `_MEMORY / (k * _STRIDE)` stakes, and pools take
+# the sets within `_MARGIN` such temperatures of the best.
+_STRIDE, _MEMORY, _MARGIN = 15.0, 3.0, 300.0
+_CELLS_A_CALL = 150_000
 
 
 class Dual(NamedTuple):
@@ -60,36 +64,43 @@ class Dual(NamedTuple):
 
 
 class CrewBound:
-    """For `squared`, `overload` and `movement` with these weights. `starts` are feasible."""
+    """For `squared`, `overload` and `movement` with these weights. `starts` meet the links."""
 
     def __init__(self, instance: Instance, weights: Mapping[str, float], starts: Array) -> None:
         self.instance, self.sweeps = instance, 0
         self._own_cost = instance.movement(weights)
-        self._stride = STRIDE / instance.stake(weights)
+        self._stride = _STRIDE / instance.stake(weights)
         self._subsets = Subsets.of(instance)
         self._crews = _crews(instance, instance.load_weights(weights), starts)
         self._ascent = _ascent(instance, self._crews, self._own_cost)
-        self.is_idle = not (self._crews.weights[:2].any() or self._own_cost.any())
-        self.best = self._dual(self._restock() if not self.is_idle else np.zeros(instance.end + 1))
+        self._idle = not (self._crews.weights[:2].any() or self._own_cost.any())
+        self.best = self._dual(np.full(instance.end + 1, 0.0 if self._idle else -1e100))
 
     def improve(self, sweeps: int, budget: Budget, enough: float) -> Dual:
         """Sweep on until there have been so many, or the bound is above `enough`."""
-        while self.sweeps < sweeps and self.best.bound <= enough:
-            if self.is_idle or budget.expired:
+        most = 1 + _CELLS_A_CALL // (1 + int(np.bitwise_count(self._crews.optional).sum()))
+        while not (self._idle or budget.expired):
+            floor = self._restock(budget)
+            if floor is not None and (dual := self._dual(floor)).bound > self.best.bound:
+                self.best = dual
+            if self.sweeps >= sweeps or self.best.bound > enough:
                 break
-            batch = SWEEPS + self.sweeps // 25
-            weights = MEMORY / (self.sweeps + MEMORY + np.arange(batch))
+            batch = min(most, 10 + self.sweeps // 25)
+            weights = _MEMORY / (self.sweeps + _MEMORY + np.arange(batch))
             self.sweeps += batch
             kernels.ascend(self._crews, self._ascent, weights, self._stride)
-            dual = self._dual(self._restock())
-            if dual.bound > self.best.bound:
-                self.best = dual
         return self.best
 
-    def _restock(self) -> Array:
-        floor = np.zeros(self.instance.end + 1)
-        margin = MARGIN * MEMORY / (self.sweeps + 10) / self._stride
-        kernels.restock(self._crews, self._subsets, self._ascent.charge, floor, margin)
+    def _restock(self, budget: Budget) -> Array | None:
+        """The least reduced cost of each step; None if time ran out."""
+        floor, step = np.zeros(self.instance.end + 1), 0
+        margin = _MARGIN * _MEMORY / (self.sweeps + 10) / self._stride
+        while step < len(floor):
+            if budget.expired:
+                return None
+            step = kernels.restock(
+                self._crews, self._subsets, self._ascent.charge, floor, step, margin
+            )
         return floor
 
     def _dual(self, floor: Array) -> Dual:
@@ -140,7 +151,7 @@ def _crews(instance: Instance, weights: Array, starts: Array) -> kernels.Crews:
     bring = (first >= low[:, None, :]) & (last <= high[:, None, :]) & optional[:, None, :]
     working = (starts <= times) & (times < starts + durations)
     load = working @ instance.demands
-    members, cost = np.zeros((len(times), POOL), np.int64), np.zeros((len(times), POOL))
+    members, cost = np.zeros((len(times), _POOL), np.int64), np.zeros((len(times), _POOL))
     members[:, 0] = (working & optional) @ bits
     cost[:, 0] = (
         load**2 @ weights[SQUARED] + (load - instance.threshold).clip(0) @ weights[OVERLOAD]
@@ -156,7 +167,8 @@ def _crews(instance: Instance, weights: Array, starts: Array) -> kernels.Crews:
         np.ones(len(times), np.int64),
         members,
         cost,
-        np.zeros(POOL),
+        np.zeros(_POOL),
+        np.zeros(1, np.int64),
     )
 
 

@@ -13,8 +13,10 @@ from levelwise.methods.search.leveling.records import Array, record
 
 # `key` hashes who has started and when those at work finish; `chain` links states of one bucket.
 STATE = record(whole="started key chain", real="bound")
-CURSOR = record(whole="time next count hashed width", real="limit dropped")
+CURSOR = record(whole="time next count hashed width work", real="limit dropped")
 _LONGEST_CHAIN = 48
+_WORK_A_CALL = 60_000
+_MOST_SETS = 500_000
 _unsigned = np.uint64
 
 
@@ -261,10 +263,13 @@ def _expand(frame: Frame, views: Views, subsets: Subsets, old: Layer, s: int, ne
                 subsets.linear[i] = dearer - charge[i]
     begin(subsets, free, value + step_cost(subsets.loads[0], weights, frame.threshold[t]))
     cutoff = views.cutoff[view]
-    while True:
-        depth = advance(subsets, weights, frame.threshold[t], frame.company, cutoff)
+    for _ in range(min(2_000 + 20 * cursor.width, _MOST_SETS)):
+        depth = advance(
+            subsets, weights, frame.threshold[t], frame.company, min(cutoff, cursor.limit)
+        )
         if depth < 0:
             return True
+        cursor.work += 1
         value, chosen = subsets.nodes[depth].value, forced | subsets.nodes[depth].members
         if value > cutoff or not _narrow(frame, window, ready, chosen, t):
             continue
@@ -279,19 +284,24 @@ def _expand(frame: Frame, views: Views, subsets: Subsets, old: Layer, s: int, ne
             return False
         else:
             _store(frame, new, old.states[s].started | chosen, value, count, t)
+    # Too many ways to go on: those not tried count as dropped.
+    cursor.dropped = min(cursor.dropped, bound)
+    return True
 
 
 @lean_kernel
 def expand(
-    frame: Frame, views: Views, subsets: Subsets, old: Layer, until: int, new: Layer
-) -> None:
-    """Expand the states from `cursor.next` up to `until`, or until the next layer is full."""
+    frame: Frame, views: Views, subsets: Subsets, old: Layer, count: int, new: Layer
+) -> bool:
+    """Expand states from `cursor.next` on for a short while. False if the next layer is full."""
     cursor = frame.cursor[0]
     for s in range(0 if cursor.hashed else cursor.count):
         _link(frame, new, s)
-    cursor.hashed = 1
-    while cursor.next < until:
+    cursor.hashed, cursor.work = 1, 0
+    while cursor.next < count and cursor.work < _WORK_A_CALL:
         alive = old.states[cursor.next].bound <= views.cutoff[len(views.cutoff) - 1]
         if alive and not _expand(frame, views, subsets, old, cursor.next, new):
-            return
+            return False
         cursor.next += 1
+        cursor.work += 2 + len(frame.threshold) // 32
+    return True

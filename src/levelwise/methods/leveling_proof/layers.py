@@ -19,8 +19,6 @@ from levelwise.methods.leveling_proof.instance import ADJUSTMENT, PEAK, Instance
 from levelwise.methods.leveling_proof.subsets import Subsets
 from levelwise.methods.search.leveling.records import Array
 
-_STATES_A_CALL = 4_000
-
 
 class Outcome(NamedTuple):
     """The best starts within the cutoffs, if any. No schedule not seen is below `bound`."""
@@ -70,9 +68,7 @@ def sweep_layers(
             views.cutoff[:] = wanted
             if not cursor["hashed"]:
                 buckets[:] = -1
-            until = min(count, int(cursor["next"]) + _STATES_A_CALL)
-            kernels.expand(here, views, subsets, old, until, new)
-            if cursor["next"] < until:
+            if not kernels.expand(here, views, subsets, old, count, new):
                 _thin(new, frame.cursor)
         old, new, count = new, old, int(cursor["count"])
         states += count
@@ -116,7 +112,7 @@ def _views(duals: Sequence[Dual]) -> kernels.Views:
 def _frame(instance: Instance, views: kernels.Views, width: int, columns: int) -> kernels.Frame:
     size, distance = len(instance.kept), instance.distance
     return kernels.Frame(
-        cursor=np.array([(0, 0, 0, 0, width, inf, inf)], kernels.CURSOR),
+        cursor=np.array([(0, 0, 0, 0, width, 0, inf, inf)], kernels.CURSOR),
         durations=instance.durations,
         reach=np.ascontiguousarray(np.hstack([distance, distance.T]), np.int32),
         company=np.full(size, -1),

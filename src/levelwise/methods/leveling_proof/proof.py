@@ -23,6 +23,8 @@ _FIRST_WIDTH, _GROWTH, _BOTH_WAYS = 200, 6, 8_000
 # An earlier goal weighs so much more than the next in the bound on that one.
 _PRECEDENCE = 4
 _NO_CUTOFF = 1e30
+# Beyond this, sums of floats could hide a difference of 1 between two scores.
+_MOST_EXACT = 1e12
 
 
 def prove(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
@@ -91,7 +93,7 @@ class _Proof:
                         return
                 self._report(outcome.bound)
                 reached[side], allowed = outcome.bound, allowed - outcome.states
-            if width == widest or allowed < outcome.states * _GROWTH:
+            if width == widest or outcome.bound == inf or allowed < outcome.states * _GROWTH:
                 return
             growth: float = _GROWTH
             if budget.iterations is None and width > _BOTH_WAYS // _GROWTH:
@@ -118,6 +120,8 @@ class _Proof:
     def _report(self, bound: float) -> None:
         """No schedule that is better than the incumbent lies below `bound`."""
         score = self.incumbent.score
+        if score is not None and self.offset + score[self.rank] > _MOST_EXACT:
+            bound = min(bound, (self.offset + score[self.rank]) * (1 - 1e-11))
         if score is None and bound == inf:
             self.incumbent.prove_infeasible("no schedule keeps within the capacities", NAME)
         bound -= self.offset + _noise(bound if bound < inf else 0)

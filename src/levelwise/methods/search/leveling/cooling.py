@@ -23,8 +23,8 @@ from levelwise.methods.search.leveling.walker import Walker
 HOT, COLD = 3.0, 0.1
 # Of 256 moves, how many are nudges, slides, alignments, swaps, blocks and returns to the baseline.
 SHARES = (100, 28, 44, 76, 8, 0)
-# Four times the activities that a shift, and any other move, may always change.
-REACHES = (64, 4)
+# Four times the activities that a move may always change: a shift when hot and cold, and any other.
+HOT_REACH, COLD_REACH, FAR_REACH = 64, 6, 4
 _HOMEWARD_SHARES = (64, 16, 16, 40, 8, 112)
 _SECONDS_A_CALL = 0.02
 _MOVES_A_CALL = 20_000
@@ -118,6 +118,8 @@ def cool(walker: Walker, stage: Stage, moves: float, share: float, pace: Pace) -
         control["most_pressure"] = control["felt_pressure"] * 1000 ** (progress**3)
         if peaks and not walk.guards[: stage.guarded, ABOVE].any():
             aim_below(walker, walk.best_terms[PEAK] if walk.best_terms[VIOLATION] <= 0 else inf)
+        reach = COLD_REACH * (HOT_REACH / COLD_REACH) ** (stage.warmth * (1 - progress))
+        control["near_reach"], control["far_reach"] = round(reach), FAR_REACH
         walker.line_up(movers)
         pace.run(walker, portion)
         done += portion
@@ -159,7 +161,6 @@ def _prepare(walker: Walker, stage: Stage) -> tuple[Array, float, float]:
         weights += following * stage.lean * _typical(stakes) / _typical(theirs)
     walk.weights[:] = weights
     control["guarded"] = stage.guarded
-    control["near_reach"], control["far_reach"] = REACHES
     if walk.guards[: stage.guarded, ABOVE].any():
         hold_peaks(walker)
     homeward = weights[MOVEMENT] > 0 and not weights[:MOVEMENT].any()

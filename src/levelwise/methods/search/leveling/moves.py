@@ -37,7 +37,7 @@ def choose(walk: Walk) -> int:
     home = min(max(task.baseline, task.earliest), task.latest)
     control.sliding = False
     # A move may push m others with odds of about 1 in m, so that long pushes take no more time.
-    luck = (bits >> 40) | 2048
+    luck = (bits >> 40) | 256
     control.reach = control.far_reach * (luck & -luck) >> 2
     following = place + 1
     if control.homing:

@@ -145,7 +145,8 @@ class SquaresWalker(_PlainWalker):
         demands = np.zeros((layout.problem.size, len(self.rows)))
         np.add.at(demands, (layout.owners, layout.used), layout.units)
         before = np.zeros((layout.problem.horizon + 1, len(self.rows)))
-        self.sums = kernels.Sums(before, demands, demands * self.rows["cost"])
+        costs, jumps = self.rows["cost"].copy(), np.zeros(before.shape[::-1])
+        self.sums = kernels.Sums(before, demands, demands * costs, demands**2 @ costs, costs, jumps)
 
     def run(self, moves: int) -> None:
         kernels.anneal_squares(self.walk, self.network, self.sums, moves)

@@ -47,11 +47,17 @@ class Loads(NamedTuple):
 
 
 class Sums(NamedTuple):
-    """For `squared` alone: `before[t, k]` is the work before t; `priced` is demand times cost."""
+    """For `squared` alone: `before[t, k]` is the work before t.
+
+    `priced` is demand times cost, `square` an activity's own cost in a step, `jumps` room to work.
+    """
 
     before: Array
     demands: Array
     priced: Array
+    square: Array
+    costs: Array
+    jumps: Array
 
 
 @lean_helper
@@ -82,7 +88,7 @@ def _propose(walk: Walk, network: Arcs) -> bool:
             j = queue[head & mask]
             head += 1
             tasks[j].queued = False
-            if control.moved > control.reach + n:
+            if max(control.moved, head >> 2) > control.reach + n:
                 continue
             reached = side * trial[j]
             for a in range(first[2 * j + back], first[2 * j + back + 1]):
@@ -94,7 +100,7 @@ def _propose(walk: Walk, network: Arcs) -> bool:
                         tasks[other].queued = True
                         queue[tail & mask] = other
                         tail += 1
-        if control.moved > control.reach + n:
+        if max(control.moved, head >> 2) > control.reach + n:
             return False
     return control.moved > 0
 
@@ -120,14 +126,21 @@ def _price_squares(walk: Walk, sums: Sums) -> None:
     """
     tasks, trial, before, rise = walk.tasks, walk.trial, sums.before, 0.0
     count, resources = walk.control[0].moved, before.shape[1]
+    own, since, until = 0.0, len(before), 0
     for n in range(count):
         i = walk.moved[n]
         old, new, span = tasks[i].start, trial[i], tasks[i].span
         a, b, c, d = _unsigned(new + span), _unsigned(new), _unsigned(old + span), _unsigned(old)
-        own = min(span, abs(new - old))
         for k in range(resources):
-            met = before[a, k] - before[b, k] - before[c, k] + before[d, k]
-            rise += sums.priced[i, k] * (met + own * sums.demands[i, k])
+            rise += sums.priced[i, k] * (before[a, k] - before[b, k] - before[c, k] + before[d, k])
+        own += min(span, abs(new - old)) * sums.square[i]
+        since, until = min(since, old, new), max(until, max(old, new) + span)
+    if count * count > until - since + 4 * count + 16:
+        walk.change[SQUARED] = 2 * rise + _square_of_change(walk, sums, since, until)
+        return
+    for n in range(1, count):
+        i = walk.moved[n]
+        old, new, span = tasks[i].start, trial[i], tasks[i].span
         for m in range(n):
             j = walk.moved[m]
             was, now, other = tasks[j].start, trial[j], tasks[j].span
@@ -135,8 +148,31 @@ def _price_squares(walk: Walk, sums: Sums) -> None:
             steps += _overlap(old, span, was, other) - _overlap(old, span, now, other)
             if steps:
                 for k in range(resources):
-                    rise += steps * sums.priced[i, k] * sums.demands[j, k]
-    walk.change[SQUARED] = 2 * rise
+                    own += steps * sums.priced[i, k] * sums.demands[j, k]
+    walk.change[SQUARED] = 2 * (rise + own)
+
+
+@lean_helper
+def _square_of_change(walk: Walk, sums: Sums, since: int, until: int) -> float:
+    """d.d step by step, which is quicker than pair by pair when many activities move."""
+    jumps, total = sums.jumps, 0.0
+    for n in range(walk.control[0].moved):
+        i = walk.moved[n]
+        old, new, span = walk.tasks[i].start, walk.trial[i], walk.tasks[i].span
+        a, b, c, d = _unsigned(new + span), _unsigned(new), _unsigned(old + span), _unsigned(old)
+        for k in range(len(jumps)):
+            jumps[k, a] -= sums.demands[i, k]
+            jumps[k, b] += sums.demands[i, k]
+            jumps[k, c] += sums.demands[i, k]
+            jumps[k, d] -= sums.demands[i, k]
+    for k in range(len(jumps)):
+        change = squares = 0.0
+        for t in range(_unsigned(since), _unsigned(until + 1)):
+            change += jumps[k, t]
+            squares += change * change
+            jumps[k, t] = 0
+        total += sums.costs[k] * squares
+    return total
 
 
 @lean_helper

@@ -27,6 +27,7 @@ TRIAL_SHARE, LAST_SHARE, LAST_WARMTH = 0.08, 0.5, 0.65
 _GROWTH = 5
 _CHECK_SECONDS_AN_ITEM = 10e-6
 _ROUNDS_FOR_A_TIE_BREAK = 3
+_TIDYING_SHARE = 0.04
 Errand = Callable[[Budget, Incumbent], None]
 
 
@@ -73,7 +74,8 @@ def anneal(
     """
     items = problem.size + len(problem.project.links)
     checking = min(_CHECK_SECONDS_AN_ITEM * items, 0.3 * budget.remaining)
-    searching = budget.part(budget.remaining - checking)
+    tidying = _TIDYING_SHARE * (problem.goals[-1].single == "movement")
+    searching = budget.part(budget.remaining * (1 - tidying) - checking)
     walkers = [new_walker((budget.seed, number)) for number in range(budget.workers)]
     shared = _Pool(name)
     pools = [shared if budget.iterations is None else _Pool(name) for _ in walkers]
@@ -96,8 +98,8 @@ def anneal(
                 return
 
     run_workers(work, budget, incumbent)
-    if meanwhile is not None and incumbent.best is not None and incumbent.best.source != name:
-        _Rounds(walkers[0], pools[0], 0, budget, incumbent).tidy()
+    if tidying and not incumbent.done:
+        _Rounds(walkers[0], pools[0], 0, budget.part(budget.remaining - checking), incumbent).tidy()
     pools[0].offer(incumbent)
 
 
@@ -142,8 +144,8 @@ class _Rounds:
         return pace.moves_made > before
 
     def tidy(self) -> None:
-        """Undo the needless moves in a schedule that another method has found."""
-        if self._is_movement(len(self.walker.walk.ranks) - 1) and (best := self._start()):
+        """Undo the needless moves in the best schedule, which may be another method's."""
+        if best := self._start():
             self._return_home(best)
 
     def _start(self) -> State | None:
