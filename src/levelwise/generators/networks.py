@@ -140,7 +140,7 @@ def _maximum_lags(
             for _ in range(rng.randint(1, 3)):
                 i = rng.choice(predecessors[i] or [i])
             longest = starts[j] - starts[i] + rng.randint(0, 2 * _DURATIONS[1])
-            links.append(Link(str(i + 1), str(j + 1), "SS", None, longest))
+            links.append(Link(str(i + 1), str(j + 1), "SS", 0, longest))
     return links
 
 

@@ -23,6 +23,6 @@ def intensity(
     from levelwise.generators.intensity import random_intensity
 
     project = random_intensity(activities, resources, periods, links=links, seed=seed)
-    api.write(project, out)
+    print_notes(api.write(project, out))
     size = f"{activities:,} jobs with {len(project.links):,} links over {project.deadline} periods"
     print_notes([f"Wrote {size} to {out}."])

@@ -28,5 +28,5 @@ def long_durations(
     if out.exists() and out.samefile(file):
         raise InputError("this is the input file; give the output another name", file=out)
     project = with_long_durations(original, factor, share=share, activities=activities, seed=seed)
-    api.write(project, out)
+    print_notes(api.write(project, out))
     print_notes([f"Wrote {len(project.activities):,} activities to {out}."])

@@ -43,5 +43,5 @@ def network(
         resource_strength=resource_strength,
         seed=seed,
     )
-    api.write(project, out)
+    print_notes(api.write(project, out))
     print_notes([f"Wrote {activities:,} activities and {len(project.links):,} links to {out}."])

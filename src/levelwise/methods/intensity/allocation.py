@@ -6,7 +6,7 @@ from collections.abc import Callable
 from math import inf
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from levelwise.analysis.intensity_work import Plan, Workload
 from levelwise.analysis.network import Ints
@@ -68,8 +68,8 @@ class Allocation:
         wanted: Flags,
         owners: Ints,
         *,
-        lower: Floats | float = 0,
-        upper: Floats | float = inf,
+        lower: ArrayLike = 0,
+        upper: ArrayLike = inf,
         integer: bool = False,
     ) -> Ints:
         """A table of variables by owner and period, absent where not wanted."""
@@ -91,8 +91,8 @@ class Allocation:
         name: str,
         wanted: Flags,
         *terms: Term,
-        lower: Floats | float = -inf,
-        upper: Floats | float = inf,
+        lower: ArrayLike = -inf,
+        upper: ArrayLike = inf,
     ) -> Ints:
         """A table of constraints, absent where not wanted."""
         lower, upper = (np.broadcast_to(bound, wanted.shape)[wanted] for bound in (lower, upper))

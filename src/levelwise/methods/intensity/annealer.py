@@ -107,11 +107,8 @@ def _work(workload: Workload, priced: bool) -> tuple[kernels.Work, Floats]:
     prices = np.concatenate([workload.prices * priced, hard])
     offered = np.vstack([workload.free, workload.limits])
     lines = np.column_stack([streams.resources, count + streams.resources]).ravel()
-    kept = prices[lines] > 0
-    lines, weights, of_need = (
-        lines[kept],
-        *(a.repeat(2)[kept] for a in (streams.weights, streams.of_need)),
-    )
+    needs = np.flatnonzero(prices[lines] > 0)
+    lines, weights, of_need = lines[needs], streams.weights[needs // 2], streams.of_need[needs // 2]
     # A short job does less in a period than its rate suggests.
     presence = np.minimum(1, workload.timing.shortest[streams.jobs] / workload.lengths.mean())
     rates = np.bincount(lines, weights * (streams.fastest * presence)[of_need], 2 * count)

@@ -9,10 +9,10 @@ from __future__ import annotations
 import numpy as np
 
 from levelwise.analysis.network import Ints
-from levelwise.methods.intensity.allocation import TOO_LARGE, Allocation, Encoder
+from levelwise.methods.intensity.allocation import TOO_LARGE, Allocation, Encoder, Flags
 from levelwise.methods.milp.formulation import require_size
 from levelwise.methods.milp.highs import Assignment
-from levelwise.methods.milp.linear import ABSENT, Floats, Term, ranges
+from levelwise.methods.milp.linear import ABSENT, Floats, ranges
 
 
 class _Periods:
@@ -42,7 +42,7 @@ class _Periods:
         pair = (1, allocation.spans[self.before]), (1, allocation.spans[self.after])
         allocation.constrain("pair", both, *pair, upper=allocation.workload.lengths)
 
-    def tie_times(self, *running: Term) -> None:
+    def tie_times(self, *running: tuple[Floats | float, Ints]) -> None:
         """Where the terms add up to 1, the job's part of the period lies between its real times.
 
         Since the parts add up to the whole duration, that puts both times exactly where they are.
@@ -117,7 +117,9 @@ def pulse(allocation: Allocation) -> Encoder:
     model.add(rows, ends[periods.before], t)
     model.add(rows, starts[periods.after], -t)
     periods.share_periods()
-    periods.tie_times((1.0 * ~later, every_start), (-1.0 * earlier, every_end))
+    periods.tie_times(
+        (np.where(later, 0.0, 1.0), every_start), (np.where(earlier, -1.0, 0.0), every_end)
+    )
     return lambda times: (np.array([starts, ends]), np.array(periods.of(times)) == t)
 
 
@@ -134,9 +136,7 @@ def on_off(allocation: Allocation) -> Encoder:
     pairs = widths[periods.before] @ widths[periods.after]
     require_size(2 * spans.size, (widths**3 / 6 + widths**2).sum() + pairs, TOO_LARGE)
     certain = (periods.last_start <= t) & (t <= periods.first_end) & possible
-    on = allocation.cells(
-        "U", possible, allocation.jobs, lower=1.0 * certain, upper=1, integer=True
-    )
+    on = allocation.cells("U", possible, allocation.jobs, lower=certain, upper=1, integer=True)
     job, first = np.nonzero(possible)
     cell, last = ranges(first + 2, possible.argmax(axis=1)[job] + widths[job].astype(np.int64))
     job, first = job[cell], first[cell]
@@ -165,11 +165,9 @@ def on_off(allocation: Allocation) -> Encoder:
     return encode
 
 
-def _binaries(allocation: Allocation, name: str, lower: Ints, upper: Ints) -> Ints:
+def _binaries(allocation: Allocation, name: str, lower: Flags, upper: Flags) -> Ints:
     wanted = np.ones(lower.shape, dtype=bool)
-    return allocation.cells(
-        name, wanted, allocation.jobs, lower=1.0 * lower, upper=1.0 * upper, integer=True
-    )
+    return allocation.cells(name, wanted, allocation.jobs, lower=lower, upper=upper, integer=True)
 
 
 def _shifted(table: Ints, by: int) -> Ints:

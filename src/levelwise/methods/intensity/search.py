@@ -12,7 +12,7 @@ from levelwise.analysis.intensity_work import Plan, Workload
 from levelwise.analysis.problem import Problem
 from levelwise.methods.budget import Budget
 from levelwise.methods.incumbent import Incumbent
-from levelwise.methods.intensity import polishing
+from levelwise.methods.intensity import polishing, whole_units
 from levelwise.methods.intensity.annealer import Annealer
 from levelwise.methods.workers import run_workers
 from levelwise.model.errors import UnsupportedError
@@ -50,6 +50,7 @@ class _Search:
         )
         packaged = self.objective == "overload" and any(r.package for r in self.project.resources)
         self.discrete = packaged or self.project.whole_units
+        self.polished = False
 
     def over(self) -> bool:
         return self.budget.expired or self.incumbent.done
@@ -65,10 +66,11 @@ class _Search:
             part = budget.part(seconds * share) if self.timed else budget
             plan = self._anneal(self.workload, times, moves, part)
             annealed = budget.elapsed
-            self._polish(
-                self.workload, plan, budget.part(share=max(0.2, share) if self.timed else 1)
-            )
-            polish_seconds, times = budget.elapsed - annealed, plan.times
+            part = budget.part(share=max(0.2, share) if self.timed else 1)
+            self._polish(self.workload, plan, part)
+            # A linear program that is too slow to finish gets no time set aside.
+            polish_seconds = 0 if part.expired and not self.polished else budget.elapsed - annealed
+            times = plan.times
             if self.discrete:
                 self._reopen(budget.part(3 * (annealed - began)) if self.timed else budget)
             moves = min(8 * moves, _LONGEST_ROUND * self.jobs)
@@ -113,11 +115,7 @@ class _Search:
         """Solve the LP again and again, with the times that reach an edge let over it."""
         with suppress(UnsupportedError):
             if self.project.whole_units:
-                everyone = np.ones(self.jobs, dtype=bool)
-                self._offer(
-                    workload, polishing.around(workload, self.objective, plan, everyone, 0, budget)
-                )
-                return
+                return self._make_whole(workload, plan, budget)
             later, value = self.random.random(2 * self.jobs) < 0.5, inf
             for _ in range(_MOST_POLISHES):
                 if budget.expired or self.over():
@@ -127,12 +125,29 @@ class _Search:
                 )
                 if found is None:
                     return
+                self.polished = True
                 self._offer(workload, found[0])
                 if found[1] > value - 1e-5 * abs(value):
                     return
                 periods = polishing.periods_of(workload, plan.times, later)
                 plan, value = found
                 later = workload.period_after(plan.times) != periods
+
+    def _make_whole(self, workload: Workload, plan: Plan, budget: Budget) -> None:
+        """Move each job that whole units do not fit where it stands, then spread all work anew."""
+        for job in whole_units.misfits(workload, plan):
+            if budget.expired or self.over():
+                return
+            moving, reach = whole_units.with_neighbours(workload, job), workload.lengths.max()
+            mended = polishing.around(workload, "makespan", plan, moving, reach, budget)
+            if mended is None:
+                reason = whole_units.refutation(self.project, job, budget)
+                if reason is not None:
+                    return self.incumbent.prove_infeasible(reason, _NAME)
+            plan = mended or plan
+        self._offer(workload, plan)
+        everyone = np.ones(self.jobs, dtype=bool)
+        self._offer(workload, polishing.around(workload, self.objective, plan, everyone, 0, budget))
 
     def _reopen(self, budget: Budget) -> None:
         """Solve for a few jobs near one another exactly, with packages and whole units."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from levelwise.model.errors import InputError
 from levelwise.model.schedule import Schedule
 
 
-def _stepwise(problem: Problem, budget: Budget, _: Incumbent, **options: str) -> Formulation:
+def _stepwise(problem: Problem, budget: Budget, _: Incumbent, **options: Any) -> Formulation:
     """M1: (RL1b), with a variable y_kth in [0, 1] for each unit of load above P_kt, (15), (16)."""
     starts = _starts(problem, **options)
     model = starts.model
@@ -34,7 +35,7 @@ def _stepwise(problem: Problem, budget: Budget, _: Incumbent, **options: str) ->
     return starts.formulation()
 
 
-def _by_level(problem: Problem, budget: Budget, _: Incumbent, **options: str) -> Formulation:
+def _by_level(problem: Problem, budget: Budget, _: Incumbent, **options: Any) -> Formulation:
     """M2: (RL1c), with a binary g_kth for each level from P_kt to H_kt, (17).
 
     The level chosen is at least the load; (18) is printed the other way round.
@@ -72,7 +73,7 @@ def _by_shift(problem: Problem, budget: Budget, _: Incumbent) -> Formulation:
     return starts.formulation()
 
 
-def _by_start(problem: Problem, budget: Budget, _: Incumbent, **options: str) -> Formulation:
+def _by_start(problem: Problem, budget: Budget, _: Incumbent, **options: Any) -> Formulation:
     """M4: (RL2c) and (19)."""
     starts = _starts(problem, **options)
     thresholds = problem.threshold_table(starts.horizon)

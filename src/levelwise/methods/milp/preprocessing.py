@@ -93,7 +93,7 @@ def parallel_scheme(problem: Problem) -> Schedule | None:
     while eligible:
         while running and running[0][0] <= now:
             free += demands[heappop(running)[1]]
-        fits = (demands[eligible] <= free).all(axis=1).tolist()
+        fits = np.ravel((demands[eligible] <= free).all(axis=1)).tolist()
         ready = [i for i, fit in zip(eligible, fits) if fit and starts[i] <= now]
         if not ready:
             later = [starts[i] for i in eligible if starts[i] > now]

@@ -14,8 +14,8 @@ from levelwise.solving.portfolio.stages import attempt, guarded
 _SEARCH = "search:intensity"
 _FIRST_ITERATIONS = 3
 # Branching pays up to about so many pairs of a need and a period for each second allowed.
-_CELLS_A_SECOND = 200
-_CELLS_WITHOUT_A_CLOCK = 2000
+_CELLS_A_SECOND = 150
+_CELLS_WITHOUT_A_CLOCK = 800
 
 
 def run(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
