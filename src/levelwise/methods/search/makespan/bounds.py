@@ -20,6 +20,7 @@ from levelwise.methods.search.makespan.lanes import lowest_bit
 from levelwise.methods.search.makespan.layout import Layout
 from levelwise.model.features import Feature
 
+SOURCE = "weighted energy"
 _INEXACT = frozenset({Feature.MODES, Feature.CALENDARS, Feature.VARYING_DEMANDS})
 _MOST_FOR_PAIRS, _MOST_FOR_SETS = 400, 64
 _MOST_TERMS = 1_000_000
@@ -35,20 +36,26 @@ class Weights(NamedTuple):
 
 
 def raise_bound(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
-    if not problem.features & _INEXACT:
+    """With the dearer weights, where the project is small enough for them."""
+    if problem.size <= _MOST_FOR_PAIRS and not problem.features & _INEXACT:
         layout = Layout(problem)
-        incumbent.raise_bound(energy_bound(layout, weightings(layout, budget)), "energy")
+        incumbent.raise_bound(energy_bound(layout, weightings(layout, budget)), SOURCE)
 
 
-def weightings(layout: Layout, budget: Budget) -> Weights:
-    """Those whose weighted work over the whole horizon fits in 64 bits."""
+def raise_quick_bound(layout: Layout, incumbent: Incumbent) -> None:
+    if not layout.problem.features & _INEXACT:
+        incumbent.raise_bound(energy_bound(layout, weightings(layout)), SOURCE)
+
+
+def weightings(layout: Layout, budget: Budget | None = None) -> Weights:
+    """Without a budget, the resources alone. The work over the horizon must fit in 64 bits."""
     demands = np.zeros((len(layout.capacities), layout.size), np.int64)
     for i, needs in enumerate(layout.all_needs):
         for row, units in needs:
             demands[row, i] = units
     capacities = np.array(layout.capacities, np.int64)
     found = list(zip(demands, layout.capacities))
-    if found and layout.size <= _MOST_FOR_PAIRS:
+    if found and budget is not None and layout.size <= _MOST_FOR_PAIRS:
         apart = _apart(layout, demands, capacities)
         found.append((_clique(apart, layout.durations), 1))
         if layout.size <= _MOST_FOR_SETS:

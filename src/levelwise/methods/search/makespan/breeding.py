@@ -10,8 +10,11 @@ from levelwise.analysis.network import Ints
 from levelwise.methods.search.makespan.draft import Draft, Indices, Links, Modes, below, chance
 from levelwise.methods.search.makespan.jit import hot, inner
 from levelwise.methods.search.makespan.lists import cross, drag, sort_by
-from levelwise.methods.search.makespan.population import COUNT, Population, distance
+from levelwise.methods.search.makespan.population import COUNT, Population
 from levelwise.methods.search.makespan.totals import other_mode
+
+_SHORTEST_WINDOW, _LONGEST_WINDOW = 0.2, 0.75
+_FARTHEST_MOVE = 60
 
 
 class Space(NamedTuple):
@@ -56,6 +59,7 @@ def draw(space: Space, modes: Modes, draft: Draft, noise: float) -> None:
     haste = chance(draft.random) ** 2 if noise else 0.3
     for i in range(size):
         in_cycle = space.cycle_end[i] > i + 1 or (i > 0 and space.cycle_end[i - 1] > i)
+        # Under a little noise, a cycle structure keeps the modes in which it is known to fit.
         if in_cycle and noise < 0.3:
             continue
         best, longest, dearest = np.inf, 1, 1e-12
@@ -71,54 +75,38 @@ def draw(space: Space, modes: Modes, draft: Draft, noise: float) -> None:
 
 
 @hot
-def _tournament(people: Population, draft: Draft) -> int:
-    count = int(people.state[COUNT])
-    one, other = below(draft.random, count), below(draft.random, count)
-    return one if people.score[one] <= people.score[other] or draft.knob[0] == 0 else other
+def _window(people: Population, draft: Draft, father: int, direction: int) -> tuple[int, int]:
+    """Of two stretches of the father's list, that in which he gets more work done for the time."""
+    size, random, lead = draft.mode.size, draft.random, people.lead[father, direction]
+    length = int(size * (_SHORTEST_WINDOW + (_LONGEST_WINDOW - _SHORTEST_WINDOW) * chance(random)))
+    overhang, best, since, until = size // 10, -np.inf, 0, 0
+    for _ in range(2):
+        first = below(random, size - length + 2 * overhang) - overhang
+        first, last = min(size - 1, max(0, first)), max(0, min(size - 1, first + length))
+        if lead[last] - lead[first] > best:
+            best, since, until = lead[last] - lead[first], first, last + 1
+    return since, until
 
 
 @inner
 def breed(links: Links, modes: Modes, people: Population, draft: Draft, direction: int) -> None:
-    """Cross two members where the father packs work more tightly, and mutate the child."""
-    size, random, knob, lead = draft.mode.size, draft.random, draft.knob, people.lead
-    mother, father = _tournament(people, draft), _tournament(people, draft)
-    for _ in range(int(knob[1])):
-        rival = _tournament(people, draft)
-        if father == mother or (
-            rival != mother
-            and distance(people.marks, mother, rival) < distance(people.marks, mother, father)
-        ):
-            father = rival
-    since = until = 0
-    best = -np.inf
-    length = int(size * (knob[3] + (knob[4] - knob[3]) * chance(random)))
-    for _ in range(int(knob[2])):
-        first = below(random, size - length + int(2 * knob[8] * size)) - int(knob[8] * size)
-        first, last = min(size - 1, max(0, first)), max(0, min(size - 1, first + length))
-        gain = lead[father, direction, last] - lead[father, direction, first]
-        gain -= knob[9] * (lead[mother, direction, last] - lead[mother, direction, first])
-        if gain > best:
-            best, since, until = gain, first, last + 1
-    order = draft.order[direction]
-    cross(
-        people.order[mother, direction],
-        people.order[father, direction],
-        since,
-        until,
-        order,
-        draft.flag,
-        int(chance(random) < knob[5]),
-    )
+    """Cross two members, any two, since getting into the population is selection enough."""
+    size, random, order = draft.mode.size, draft.random, draft.order[direction]
+    count = int(people.state[COUNT])
+    mother, father = below(random, count), below(random, count)
+    since, until = _window(people, draft, father, direction)
+    lists = people.order[mother, direction], people.order[father, direction]
+    cross(lists[0], lists[1], since, until, order, draft.flag)
     for i in range(people.mode.shape[1]):
-        draft.mode[i] = people.mode[father if draft.flag[i] == 2 else mother, i]
+        draft.mode[i] = people.mode[father if draft.flag[i] else mother, i]
     for i in range(people.delay.shape[1]):
-        draft.delay[i] = people.delay[father if draft.flag[i] == 2 else mother, i]
-    reach = 2 + int(knob[7] * min(size, 200))
-    for _ in range(int(knob[6] * 2 * chance(random) + 0.5)):
+        draft.delay[i] = people.delay[father if draft.flag[i] else mother, i]
+    reach = 2 + min(size // 3, _FARTHEST_MOVE)
+    for _ in range(below(random, 2) + below(random, 3)):
         place = below(random, size)
         to = min(size - 1, max(0, place - reach + below(random, 2 * reach + 1)))
         drag(links, direction, order, place, to, draft.flag, draft.spare)
-    for _ in range(int(knob[13] * 2 * chance(random) + 0.5) if people.mode.shape[1] else 0):
+    for _ in range(below(random, 3) if people.mode.shape[1] else 0):
         i = below(random, size)
         draft.mode[i] = other_mode(modes, draft, i)
     for _ in range(below(random, 8) - 5 if people.delay.shape[1] else 0):

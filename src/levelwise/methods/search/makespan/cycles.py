@@ -86,7 +86,7 @@ def _extend(row: Matrix, via: Matrix, length: int) -> None:
 
 @outer
 def _close(matrix: Matrix) -> None:
-    """Floyd and Warshall. Copying the pivot row is not needed, since it does not change."""
+    """Floyd and Warshall (Schwindt, Algorithm 1.2)."""
     for via in range(len(matrix)):
         for i in range(len(matrix)):
             if i != via and matrix[i, via] > _NO_PATH // 2:

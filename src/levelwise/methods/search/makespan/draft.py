@@ -14,6 +14,7 @@ from levelwise.analysis.network import Ints
 from levelwise.methods.search.makespan.jit import Choice, hot
 
 Indices = NDArray[np.uint32]
+Flags = NDArray[np.uint8]
 Floats = NDArray[np.float64]
 
 FOREVER = 2**61
@@ -24,7 +25,6 @@ FAILED = 1e80
 # modes are to be kept; or one drawn from a priority rule.
 FRESH, JUSTIFY, KEEP, DRAWN = range(4)
 BUCKET_BITS = 11
-KNOBS = 24
 
 
 class Links(NamedTuple):
@@ -69,10 +69,9 @@ class Draft(NamedTuple):
     units: Ints
     key: Ints
     spare: Indices
-    flag: NDArray[np.uint8]
+    flag: Flags
     counts: Indices
     random: NDArray[np.uint64]
-    knob: Floats
 
 
 def new_draft(modes: Modes, units: int, seed: int, worker: int) -> Draft:
@@ -92,7 +91,6 @@ def new_draft(modes: Modes, units: int, seed: int, worker: int) -> Draft:
         flag=np.zeros(size + 1, np.uint8),
         counts=np.zeros(2**BUCKET_BITS + 1, np.uint32),
         random=state,
-        knob=np.zeros(KNOBS),
     )
 
 

@@ -6,6 +6,7 @@ from levelwise.analysis.contradiction import Contradiction
 from levelwise.analysis.problem import Problem
 from levelwise.methods.budget import Budget
 from levelwise.methods.incumbent import Incumbent
+from levelwise.methods.search.makespan.bounds import raise_quick_bound
 from levelwise.methods.search.makespan.layout import Layout
 from levelwise.methods.search.makespan.models import set_up
 from levelwise.methods.search.makespan.population import SCHEDULES, Population
@@ -20,6 +21,8 @@ def search(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
     except Contradiction as contradiction:
         incumbent.prove_infeasible(str(contradiction), SOURCE)
         return
+    if problem.goals[0].single == "makespan":
+        raise_quick_bound(layout, incumbent)
     posted: list[Population | None] = [None] * budget.workers
     made = [0] * budget.workers
 

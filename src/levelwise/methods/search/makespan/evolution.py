@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from levelwise.analysis.network import Ints
 from levelwise.methods.search.makespan.breeding import Space, breed, draw
 from levelwise.methods.search.makespan.draft import (
     BROKEN,
@@ -21,19 +20,62 @@ from levelwise.methods.search.makespan.draft import (
     chance,
     decode,
 )
-from levelwise.methods.search.makespan.jit import outer
+from levelwise.methods.search.makespan.jit import hot, outer
 from levelwise.methods.search.makespan.lists import list_by_start, turn
 from levelwise.methods.search.makespan.population import (
     BEST,
-    COUNT,
-    ROOM,
     SCHEDULES,
-    SEEDING,
+    SEEDED_FROM,
     Population,
     admit,
+    admit_failure,
     bar,
+    is_seeding,
 )
 from levelwise.methods.search.makespan.totals import repair_totals
+
+_MOST_NOISE = 0.9
+# A child this much worse than the worst member is still given a second pass.
+_TOLERANCE = 0.02
+
+
+@hot
+def _pass(
+    model: Any,
+    modes: Modes,
+    people: Population,
+    draft: Draft,
+    direction: int,
+    style: int,
+    cutoff: float,
+) -> float:
+    """Make one schedule, and keep it if it is the best. That is always a forward one."""
+    state, size, best = people.state, draft.mode.size, people.best
+    score = decode(model, modes, draft, direction, style, cutoff)
+    state[SCHEDULES] += 1
+    for k in range(draft.left.size):
+        if draft.left[k] < 0:
+            score = max(score, BROKEN) - BROKEN * draft.left[k]
+    if direction == 0 and score < state[BEST]:
+        state[BEST] = score
+        for i in range(size):
+            best[i], best[size + i] = draft.start[0, i], draft.mode[i]
+        for i in range(draft.units.size):
+            best[2 * size + i] = draft.units[i]
+    return score
+
+
+@hot
+def _next_list(space: Space, modes: Modes, people: Population, draft: Draft) -> tuple[int, int]:
+    """Its direction and style."""
+    state = people.state
+    if is_seeding(state):
+        is_first = state[SCHEDULES] == state[SEEDED_FROM]
+        draw(space, modes, draft, 0.0 if is_first else _MOST_NOISE * chance(draft.random))
+        return 0, DRAWN
+    direction = below(draft.random, 2) * space.both_ways
+    breed(space.links, modes, people, draft, direction)
+    return direction, FRESH
 
 
 @outer
@@ -43,80 +85,41 @@ def evolve(
     modes: Modes,
     people: Population,
     draft: Draft,
-    best: Ints,
     until: int,
     target: float,
     given: bool,
 ) -> None:
     """Go on until `until` schedules have been made in all, or one reaches `target`.
 
-    `best` receives the starts, modes and units of the best. With `given`, the first child is the
-    forward list that the draft holds.
+    With `given`, the first child is the forward list that the draft holds.
     """
-    state, size, knob = people.state, draft.mode.size, draft.knob
-    both_ways = space.both_ways
+    state, both_ways = people.state, space.both_ways
     while state[SCHEDULES] < until and state[BEST] > target:
-        direction, style = np.int64(0), np.int64(FRESH)
-        if given:
-            given, style = False, KEEP
-        elif state[COUNT] < state[ROOM] and (
-            state[SCHEDULES] < state[SEEDING] + 8 * state[ROOM] or state[COUNT] == 0
-        ):
-            draw(
-                space,
-                modes,
-                draft,
-                knob[14] * chance(draft.random) * (state[SCHEDULES] > state[SEEDING]),
-            )
-            style = DRAWN
-        else:
-            direction = below(draft.random, 2) * both_ways
-            breed(space.links, modes, people, draft, direction)
-        excess = repair_totals(modes, draft) if draft.left.size else 0
-        cutoff = bar(people) * (1 + knob[15])
-        previous, passes = np.inf, 0
+        direction, style = (0, KEEP) if given else _next_list(space, modes, people, draft)
+        given = False
+        if draft.left.size:
+            repair_totals(modes, draft)
+        cutoff, previous = bar(people) * (1 + _TOLERANCE), np.inf
         while True:
-            score = decode(model, modes, draft, direction, style, cutoff)
-            state[SCHEDULES] += 1
-            passes += 1
-            if excess and score < FAILED:
-                score = max(score, BROKEN) + excess * BROKEN
-            counts = both_ways or direction == 0
-            if direction == 0 and score < state[BEST]:
-                state[BEST] = score
-                for i in range(size):
-                    best[i], best[size + i] = draft.start[0, i], draft.mode[i]
-                for i in range(draft.units.size):
-                    best[2 * size + i] = draft.units[i]
+            score = _pass(model, modes, people, draft, direction, style, cutoff)
             if score >= FAILED:
-                if (
-                    passes == 1
-                    and state[BEST] >= FAILED
-                    and score <= bar(people)
-                    and direction == 0
-                ):
-                    for place in range(size):
-                        draft.order[1, place] = draft.order[0, size - 1 - place]
-                    admit(people, modes, draft, score, both_ways)
+                if state[BEST] >= FAILED:
+                    admit_failure(people, modes, draft, direction, score)
                 break
+            counts = both_ways or direction == 0
             if counts and score > cutoff:
                 break
-            if counts and not both_ways and score <= bar(people):
-                list_by_start(draft)
-                admit(people, modes, draft, score, both_ways)
-            spent = state[SCHEDULES] >= until and size > 1000
-            again = passes == 1 or (score < previous and score <= bar(people) + knob[16])
-            # The best schedule is handed over as a forward pass leaves it, everything early.
-            record = both_ways and direction == 1 and score < state[BEST]
-            goes_on = record or not counts or (again and not spent)
-            if goes_on or (both_ways and score <= bar(people)):
+            is_record = both_ways and direction == 1 and score < state[BEST]
+            improves = score < previous and score <= bar(people) and state[SCHEDULES] < until
+            goes_on = previous == np.inf or improves or is_record or not counts
+            is_kept = counts and score <= bar(people) and not (both_ways and goes_on)
+            if goes_on or is_kept:
                 turn(draft, direction)
+            if is_kept:
+                if not both_ways:
+                    list_by_start(draft)
+                admit(people, modes, draft, score, both_ways)
             if not goes_on:
-                if both_ways and score <= bar(people):
-                    if passes == 1:
-                        for i in range(size):
-                            draft.finish[1 - direction, i] = score - draft.start[direction, i]
-                    admit(people, modes, draft, score, both_ways)
                 break
             previous = score if counts else previous
-            direction, style = 1 - direction, (KEEP if record else JUSTIFY)
+            direction, style = 1 - direction, (KEEP if is_record else JUSTIFY)

@@ -1,40 +1,25 @@
-"""Kernels without reference counts, and one name for a function of each kind of table."""
+"""Kinds of kernels, and one name for a function of each kind of table."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, Generic, cast
+from typing import Any, Generic
 
 from numba.extending import overload
 
-from levelwise.model.compiling import Function, kernel
+from levelwise.methods.lean import lean_helper, lean_kernel
+from levelwise.model.compiling import Function
 
-# Counting references to the tables, which all threads share, would cost more than the search.
-_BARE = {"_nrt": False, "no_cfunc_wrapper": True}
-_INNER = {**_BARE, "no_cpython_wrapper": True}
-_HOT = {**_INNER, "forceinline": True}
-
-
-def _with(function: Function, options: dict[str, bool]) -> Function:
-    compiled: Any = kernel(function)
-    # With NUMBA_DISABLE_JIT it is a plain function, which has no options.
-    getattr(compiled, "targetoptions", {}).update(options)
-    return cast(Function, compiled)
-
-
-def outer(function: Function) -> Function:
-    """A kernel that Python calls. It cannot allocate."""
-    return _with(function, _BARE)
+# Python calls an outer kernel. The machine code of a hot one is copied into its callers.
+outer, hot = lean_kernel, lean_helper
+_INNER = {"_nrt": False, "no_cfunc_wrapper": True, "no_cpython_wrapper": True}
 
 
 def inner(function: Function) -> Function:
-    """A kernel that only other kernels call."""
-    return _with(function, _INNER)
-
-
-def hot(function: Function) -> Function:
-    """An inner kernel whose machine code is copied into its callers."""
-    return _with(function, _HOT)
+    """A kernel that only other kernels call, and that is too long to copy into them."""
+    compiled = lean_kernel(function)
+    getattr(compiled, "targetoptions", {}).update(_INNER)
+    return compiled
 
 
 class Choice(Generic[Function]):
@@ -45,7 +30,7 @@ class Choice(Generic[Function]):
 
     def __init__(self, stub: Function, *, is_hot: bool = True) -> None:
         self._functions: dict[type, Callable[..., Any]] = {}
-        options = {**(_HOT if is_hot else _INNER), "error_model": "numpy"}
+        options = {**_INNER, "forceinline": is_hot, "error_model": "numpy"}
         overload(stub, jit_options=options, strict=False)(
             lambda table, *others: self._functions[table.instance_class]
         )

@@ -29,6 +29,7 @@ class Layout:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.project = project = problem.project
+        self.windows = problem.windows
         network, self.size = problem.network, problem.size
         self.cycles = cycle_structures(network)
         self.original: Ints = np.array([i for cycle in self.cycles for i in cycle], np.int64)
@@ -52,7 +53,7 @@ class Layout:
         index = self.project.resource_index
         fitting = [
             m
-            for m in self.problem.windows.by_mode[i]
+            for m in self.windows.by_mode[i]
             if not modes[m].duration
             or all(highest(d) <= capacities[index[r]] for r, d in modes[m].demands.items())
         ]
@@ -102,7 +103,7 @@ class Layout:
         """The earliest starts of the project and of its mirror image."""
         problem = self.problem
         after = self.tail - problem.durations[self.original]
-        return np.array([problem.windows.earliest_start[self.original], after])
+        return np.array([self.windows.earliest_start[self.original], after])
 
     @cached_property
     def gaps(self) -> Ints:
@@ -113,7 +114,7 @@ class Layout:
     def latest_starts(self) -> Ints:
         """For an end at the lower bound, or by the activities' own dates where those are sooner."""
         problem, network = self.problem, self.problem.network
-        end = max(problem.windows.shortest_duration, energy_bound(problem))
+        end = max(self.windows.shortest_duration, energy_bound(problem))
         tardy = problem.goals[0].single == "tardiness"
         if not tardy and Feature.DEADLINES not in problem.features:
             return end - self.tail

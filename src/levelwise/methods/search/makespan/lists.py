@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from levelwise.analysis.network import Ints
-from levelwise.methods.search.makespan.draft import BUCKET_BITS, Draft, Indices, Links
+from levelwise.methods.search.makespan.draft import BUCKET_BITS, Draft, Flags, Indices, Links
 from levelwise.methods.search.makespan.jit import hot, inner
 
 
@@ -59,40 +59,25 @@ def list_by_start(draft: Draft) -> None:
 
 @inner
 def cross(
-    mother: Indices,
-    father: Indices,
-    since: int,
-    until: int,
-    child: Indices,
-    flag: Indices,
-    kind: int,
+    mother: Indices, father: Indices, since: int, until: int, child: Indices, flag: Flags
 ) -> None:
-    """The mother's list, with the places `since:until` filled in the father's order.
-
-    Afterwards `flag` marks the activities that the father placed.
-    """
-    size = child.size - 1
-    for place in range(size):
-        child[place] = mother[place]
-        flag[mother[place]] = place >= since and (kind == 1 or place < until)
+    """The mother's list, with her places `since:until` in the father's order; `flag` marks them."""
+    for place in range(mother.size):
+        flag[mother[place]] = since <= place < until
     at, place = since, 0
     while at < until:
-        i = father[np.uint64(place)]
-        child[np.uint64(at)] = i
+        i = child[np.uint64(at)] = father[np.uint64(place)]
         at += flag[i]
-        flag[i] *= 2
         place += 1
-    place = since if kind == 1 else until
-    while at < size:
-        i = mother[np.uint64(place)]
-        child[np.uint64(at)] = i
-        at += flag[i] < 2
-        place += 1
+    for place in range(since):
+        child[place] = mother[place]
+    for place in range(until, mother.size):
+        child[place] = mother[place]
 
 
 @inner
 def drag(
-    links: Links, direction: int, order: Indices, since: int, to: int, flag: Indices, spare: Indices
+    links: Links, direction: int, order: Indices, since: int, to: int, flag: Flags, spare: Indices
 ) -> None:
     """Move the activity at one place to another, with all in between that must stay beyond it."""
     step = 1 if to > since else -1

@@ -40,6 +40,10 @@ class Setup(NamedTuple):
     jobs: Ints | None = None
 
     @property
+    def is_general(self) -> bool:
+        return self.jobs is not None
+
+    @property
     def units(self) -> int:
         return 0 if self.jobs is None else int(self.jobs[:, DEMAND].sum())
 

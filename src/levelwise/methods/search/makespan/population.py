@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from levelwise.analysis.network import Ints
-from levelwise.methods.search.makespan.draft import Draft, Floats, Indices, Modes
+from levelwise.methods.search.makespan.draft import FAILED, Draft, Floats, Indices, Modes
 from levelwise.methods.search.makespan.jit import hot, inner, outer
 from levelwise.methods.search.makespan.lanes import CHANGE, difference
 
 # The places of `Population.state`.
-COUNT, ROOM, RADIUS, WORST, SCHEDULES, SEEDING, BEST, SCALE = range(8)
+COUNT, ROOM, RADIUS, WORST, SCHEDULES, SEEDED_FROM, BEST, SCALE, TIE_BREAK = range(9)
 _MARKS_FOR_A_MODE = 12
 
 
@@ -21,7 +21,8 @@ class Population(NamedTuple):
     """A row for each member, and a last one for the candidate.
 
     `marks` are a member's times and modes in bytes, from which distances are taken. `lead[m, d, q]`
-    is how far the work of the first q activities of its list is ahead of an even pace.
+    is how far the work of the first q activities of its list is ahead of an even pace. `best` holds
+    the starts, modes and units of the best schedule.
     """
 
     score: Floats
@@ -31,9 +32,10 @@ class Population(NamedTuple):
     marks: NDArray[np.uint8]
     lead: NDArray[np.float32]
     state: Floats
+    best: Ints
 
 
-def new_population(room: int, modes: Modes, delays: bool) -> Population:
+def new_population(room: int, modes: Modes, delays: bool, units: int) -> Population:
     size, rows = len(modes.first) - 1, room + 1
     has_modes = len(modes.duration) > size
     state = np.zeros(16)
@@ -46,7 +48,15 @@ def new_population(room: int, modes: Modes, delays: bool) -> Population:
         marks=np.zeros((rows, -(-size * (1 + has_modes) // CHANGE) * CHANGE), np.uint8),
         lead=np.zeros((rows, 2, size), np.float32),
         state=state,
+        best=np.zeros(2 * size + units, np.int64),
     )
+
+
+def members(people: Population) -> Population:
+    """A copy for another thread to read."""
+    count = int(people.state[COUNT])
+    tables: list[Any] = [table[:count].copy() for table in people[:-2]]
+    return Population._make([*tables, people.state.copy(), people.best])
 
 
 @hot
@@ -63,6 +73,13 @@ def mean_distance(marks: NDArray[np.uint8], count: int) -> float:
     for member in range(1, count):
         total += distance(marks, member, member - 1)
     return total / max(1, count - 1)
+
+
+@outer
+def is_seeding(state: Floats) -> bool:
+    """Drawn lists fill the population, unless they keep giving the same few schedules."""
+    is_early = state[SCHEDULES] < state[SEEDED_FROM] + 8 * state[ROOM]
+    return bool(state[COUNT] == 0 or (state[COUNT] < state[ROOM] and is_early))
 
 
 @hot
@@ -83,9 +100,9 @@ def _vacate(scores: Floats, marks: NDArray[np.uint8], state: Floats, score: floa
         if scores[member] < score and distance(marks, member, candidate) <= state[RADIUS]:
             return -1
     for member in range(count):
-        if scores[member] >= score and distance(marks, member, candidate) <= state[RADIUS]:
-            if row < 0 or scores[member] > scores[row]:
-                row = member
+        is_worse = scores[member] >= score if row < 0 else scores[member] > scores[row]
+        if is_worse and distance(marks, member, candidate) <= state[RADIUS]:
+            row = member
     if row < 0 and count < state[ROOM]:
         row, count = count, count + 1
     elif row < 0:
@@ -109,12 +126,24 @@ def admit(people: Population, modes: Modes, draft: Draft, score: float, both_way
     end = late_end = 0
     for i in range(size):
         end, late_end = max(end, finish[0, i]), max(late_end, finish[1, i])
-    if people.state[SCALE] == 0:
+    work, tight = 1e-9, 0.0
+    for i in range(size):
+        share = modes.work[draft.mode[i]]
+        work += share
+        if both_ways:
+            tight += share / (1 + max(0, late_end - finish[0, i] - start[1, i]))
+        else:
+            tight += share * finish[0, i] / max(1, end)
+    # Of two equal makespans, that whose work has more float, or is done sooner, is nearer the next.
+    score += people.state[TIE_BREAK] * tight / work
+    if score > bar(people):
+        return
+    if people.state[SCALE] == 0 and score < FAILED:
         people.state[SCALE] = 110 / max(1, end)
     scale = people.state[SCALE]
     for i in range(size):
         late = late_end - finish[1, i] if both_ways else start[0, i]
-        marks[candidate, i] = min(255, int((start[0, i] + late) * scale))
+        marks[candidate, i] = int(max(0.0, min(255.0, (start[0, i] + late) * scale)))
     for i in range(people.mode.shape[1]):
         marks[candidate, size + i] = (draft.mode[i] - modes.first[i]) * _MARKS_FOR_A_MODE
     row = _vacate(people.score, marks, people.state, score)
@@ -124,9 +153,6 @@ def admit(people: Population, modes: Modes, draft: Draft, score: float, both_way
         people.mode[row, i] = draft.mode[i]
     for i in range(people.delay.shape[1]):
         people.delay[row, i] = draft.delay[i]
-    work = 1e-9
-    for i in range(size):
-        work += modes.work[draft.mode[i]]
     for direction in range(1 + both_ways):
         done, last, pace = 0.0, (end if direction else late_end), work / max(1, end)
         for place in range(size):
@@ -136,15 +162,31 @@ def admit(people: Population, modes: Modes, draft: Draft, score: float, both_way
             done += modes.work[draft.mode[i]]
 
 
+@inner
+def admit_failure(
+    people: Population, modes: Modes, draft: Draft, direction: int, score: float
+) -> None:
+    """While there is nothing better, a list that could not be scheduled is bred from too."""
+    size = draft.mode.size
+    if score <= bar(people):
+        for place in range(size):
+            draft.order[1 - direction, place] = draft.order[direction, size - 1 - place]
+        admit(people, modes, draft, score, np.bool_(True))
+
+
 @outer
 def immigrate(people: Population, others: Population) -> None:
     """Offer another worker's members."""
     candidate, size = people.score.size - 1, people.order.shape[2]
+    ratio = people.state[SCALE] / others.state[SCALE] if others.state[SCALE] else 1.0
     for member in range(int(others.state[COUNT])):
         if others.score[member] > bar(people):
             continue
         for column in range(people.marks.shape[1]):
-            people.marks[candidate, column] = others.marks[member, column]
+            mark = others.marks[member, column]
+            people.marks[candidate, column] = (
+                min(255, int(mark * ratio + 0.5)) if column < size else mark
+            )
         row = _vacate(people.score, people.marks, people.state, others.score[member])
         if row < 0:
             continue

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from levelwise.analysis.network import Ints
 from levelwise.methods.search.makespan.draft import (
     BROKEN,
+    DRAWN,
     FAILED,
     FOREVER,
     FRESH,
@@ -153,7 +154,7 @@ def _decode(
     model: Pushing, modes: Modes, draft: Draft, direction: int, style: int, cutoff: float
 ) -> float:
     side, work, cycles = model.sides[direction], model.work, model.cycles
-    size, order, knob = draft.mode.size, draft.order[direction], draft.knob
+    size, order = draft.mode.size, draft.order[direction]
     count = work[PLACE, size]
     begin(side, modes, draft, style, count)
     _open(model, draft, direction, count)
@@ -161,11 +162,13 @@ def _decode(
     limit = np.int64(min(cutoff, 2.0**62)) if timed else FOREVER
     # Undoing all that was placed after the pushed activity never ends later than a schedule that
     # the list was sorted by. Taking out that one alone is quicker, and lets others overtake it.
-    patience, effort = FOREVER, int(knob[22]) * (count + 10)
+    patience, effort = FOREVER, min(1000 * (count + 10), 20 * count + 300_000)
     if style == FRESH:
-        patience, effort = below(draft.random, int(knob[20]) + 1), int(knob[21]) * (count + 10)
+        patience, effort = below(draft.random, 3), 8 * (count + 10)
     elif style == JUSTIFY:
-        patience, effort = int(knob[23]), 2 * int(knob[21]) * (count + 10)
+        effort = 16 * (count + 10)
+    elif style == DRAWN and below(draft.random, 3) == 0:
+        patience = below(draft.random, 8)
     position = reached = 0
     score = 0.0
     while position < count:

@@ -15,7 +15,6 @@ from levelwise.methods.search.makespan.draft import (
     Links,
     Modes,
     below,
-    chance,
     decoders,
 )
 from levelwise.methods.search.makespan.profiles import (
@@ -29,6 +28,8 @@ from levelwise.methods.search.makespan.totals import excess_after, switch
 
 # Predecessors come in threes, padded with one that ends at 0, so that the loop is predicted.
 LINKS_AT_ONCE = 3
+# In 1024ths, how many activities of a pass may try their other modes.
+_MOST_HURRY, _MOST_THRIFT = 100, 200
 
 
 class Serial(NamedTuple):
@@ -53,9 +54,9 @@ def _decode(
     choosing = modes.duration.size > size and style != KEEP and style != DRAWN
     hurry = thrift = end = 0
     if choosing:
-        hurry = int(1024 * draft.knob[10 + style] * chance(draft.random))
+        hurry = below(draft.random, _MOST_HURRY)
     if choosing and style == JUSTIFY:
-        thrift = int(1024 * draft.knob[12] * chance(draft.random))
+        thrift = below(draft.random, _MOST_THRIFT)
         for i in range(size):
             end = max(end, draft.finish[1 - direction, i])
     clear(profile)

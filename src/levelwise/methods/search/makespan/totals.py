@@ -36,8 +36,8 @@ def other_mode(modes: Modes, draft: Draft, activity: int) -> int:
 
 
 @inner
-def repair_totals(modes: Modes, draft: Draft) -> int:
-    """Change modes at random until the limits hold, or tries run out. Returns the excess."""
+def repair_totals(modes: Modes, draft: Draft) -> None:
+    """Set what is left, and change modes at random until the limits hold or tries run out."""
     size, left = draft.mode.size, draft.left
     excess = 0
     for k in range(left.size):
@@ -55,4 +55,3 @@ def repair_totals(modes: Modes, draft: Draft) -> int:
         if after < excess or (after == excess and below(draft.random, 8) == 0):
             switch(modes.uses, left, old, new)
             draft.mode[i], excess = new, after
-    return excess

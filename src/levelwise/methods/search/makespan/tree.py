@@ -33,7 +33,7 @@ def enumerate_schedules(problem: Problem, budget: Budget, incumbent: Incumbent) 
     """The project and its mirror image take turns, since either can be far the easier."""
     layout = Layout(problem)
     weights = weightings(layout, budget.part(share=0.3))
-    incumbent.raise_bound(energy_bound(layout, weights), "energy")
+    incumbent.raise_bound(energy_bound(layout, weights), SOURCE)
     sides = [_Side(layout, weights, direction) for direction in (0, 1)]
     nodes = inf if budget.iterations is None else budget.iterations
     while not (budget.expired or incumbent.done or incumbent.open_rank) and nodes > 0:

@@ -18,12 +18,12 @@ from levelwise.methods.search.makespan.draft import (
     chance,
     decode,
 )
-from levelwise.methods.search.makespan.jit import outer
+from levelwise.methods.search.makespan.jit import inner, outer
 from levelwise.methods.search.makespan.pushing import PLACE, PUSHES, Pushing
 from levelwise.methods.search.makespan.totals import other_mode
 
 
-@outer
+@inner
 def _sort(space: Space, draft: Draft, since: int, until: int) -> None:
     """`base[since:until]` by key, by insertion, since most of it is in order already."""
     base = space.base
@@ -45,7 +45,7 @@ def untangle(
     """
     work, size, count, random = model.work, draft.mode.size, until - since, draft.random
     work[PLACE, size] = count
-    taken, least = 0, np.inf
+    taken = 0
     for attempt in range(1, tries + 1):
         for position in range(count):
             draft.order[0, position] = space.base[since + position]
@@ -56,7 +56,6 @@ def untangle(
             _sort(space, draft, since, until)
             taken = attempt
             break
-        least = min(least, score)
         most = 1
         for i in range(since, until):
             most = max(most, work[PUSHES, i])

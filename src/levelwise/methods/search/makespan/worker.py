@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from math import inf, isfinite
+from math import ceil, inf, isfinite
 
 import numpy as np
 
 from levelwise.methods.budget import Budget
 from levelwise.methods.incumbent import Incumbent
 from levelwise.methods.search.makespan.changeovers import named_units
+from levelwise.methods.search.makespan.cycle_orders import CycleOrders
 from levelwise.methods.search.makespan.draft import BROKEN, new_draft
 from levelwise.methods.search.makespan.evolution import evolve
 from levelwise.methods.search.makespan.layout import Layout
@@ -19,49 +20,28 @@ from levelwise.methods.search.makespan.population import (
     COUNT,
     RADIUS,
     ROOM,
-    SCALE,
     SCHEDULES,
-    SEEDING,
+    SEEDED_FROM,
+    TIE_BREAK,
     Population,
     immigrate,
+    is_seeding,
     mean_distance,
+    members,
     new_population,
 )
-from levelwise.methods.search.makespan.untangling import untangle
 from levelwise.model.schedule import Schedule
 
 SOURCE = "search"
-KNOB = [
-    0,
-    0,
-    2,
-    0.2,
-    0.7,
-    0.3,
-    2.5,
-    0.35,
-    0.1,
-    0,
-    0.3,
-    0.3,
-    0.5,
-    1,
-    0.9,
-    0.02,
-    0,
-    0.3,
-    0.45,
-    1,
-    2,
-    8,
-    2000,
-    1000,
-]
 _SLICE_SECONDS = 0.02
-_MOST_MEMBERS = 400
-_MOST_GENES = 2_000_000
-# Checking a schedule is plain Python, so it gets at most this share of a worker's time.
-_CHECKING_SHARE = 0.05
+_MOST_MEMBERS, _MOST_GENES = 500, 2_000_000
+# Members for each square root of the schedules to come, and how far apart they are held at first,
+# as a share of the distance between drawn ones.
+_ROOM, _RADIUS = 0.4, 0.35
+# Checking a schedule is plain Python, so it gets at most this share of the time; so do exchanges.
+_OVERHEAD = 0.05
+_CHECK_SECONDS_FOR_EACH_PART = 5e-6
+_TRIES_FOR_A_CYCLE = 200
 
 
 class Worker:
@@ -79,72 +59,77 @@ class Worker:
         self.modes, self.model = layout.mode_table, setup.new_model()
         self.draft = new_draft(self.modes, setup.units, budget.seed, number)
         self.space = setup.space._replace(base=setup.space.base.copy())
-        self.draft.knob[:] = KNOB
         self.most = max(4, min(_MOST_MEMBERS, _MOST_GENES // layout.size))
-        self.people = new_population(self.most, self.modes, setup.delays)
-        self.state = self.people.state
-        self.best = np.zeros(2 * layout.size + setup.units, np.int64)
-        self.quota = inf
-        if budget.iterations is not None:
-            self.quota = -(-budget.iterations // budget.workers)
+        self.people = new_population(self.most, self.modes, setup.delays, setup.units)
+        self.state, self.best = self.people.state, self.people.best
+        self.for_makespan = layout.problem.goals[0].single == "makespan"
+        self.state[TIE_BREAK] = 0.99 * self.for_makespan
+        self.cycles = CycleOrders(layout, self.model, self.space, self.draft, self._count)
+        self.quota = inf if budget.iterations is None else -(-budget.iterations // budget.workers)
         self.offered = self.adopted = inf
-        self.check_seconds = self.next_check = 0.0
+        self.next_check = self.next_exchange = 0.0
+        self.check_seconds = _CHECK_SECONDS_FOR_EACH_PART * (layout.size + len(layout.tails))
 
     def run(self) -> None:
         budget, state = self.budget, self.state
-        began, seconds = budget.elapsed, budget.remaining
-        spread, step = 0.0, 1
-        self._untangle()
-        self._evolve(1)
-        self._offer()
+        self._open()
+        began, seconds = budget.elapsed, max(1e-6, budget.remaining)
+        spread, step, fastest = 0.0, 1, 0.0
         while not self._finished():
             self._adopt()
             before, made = budget.elapsed, state[SCHEDULES]
+            if not spread and self.layout.long_cycles and not self.setup.is_general:
+                self.cycles.vary()
+                step = 1
             self._evolve(step)
             if isfinite(self.quota):
                 expected, progress = self.quota, state[SCHEDULES] / self.quota
-                step = int(min(2 * step, 1 + 200_000 // self.layout.size, 1 + self.quota // 100))
+                step = int(min(2 * step, 1 + 100_000 // self.layout.size, 1 + self.quota // 100))
             else:
                 pace = (state[SCHEDULES] - made) / max(1e-6, budget.elapsed - before)
-                expected, progress = pace * seconds, (budget.elapsed - began) / seconds
+                fastest = max(fastest, pace)
+                expected, progress = fastest * seconds, (budget.elapsed - began) / seconds
                 step = int(min(4 * step, 1 + pace * min(_SLICE_SECONDS, seconds / 50)))
-                self._exchange()
             if not spread:
-                state[ROOM] = max(state[COUNT], self._room(expected))
-                if (
-                    state[COUNT] >= state[ROOM]
-                    or state[SCHEDULES] >= state[SEEDING] + 8 * state[ROOM]
-                ):
-                    state[ROOM] = max(4, state[COUNT])
-                    spread = 1 + mean_distance(self.people.marks, int(state[COUNT]))
-            state[RADIUS] = KNOB[17] * spread * max(0.0, 1 - progress) ** KNOB[19]
+                spread = self._size_population(expected)
+            elif not isfinite(self.quota):
+                self._exchange()
+            state[RADIUS] = _RADIUS * spread * max(0.0, 1 - progress)
             if budget.elapsed >= self.next_check or state[BEST] <= self.incumbent.bound():
                 self._offer()
         self._offer()
 
-    def _untangle(self) -> None:
-        """Where cycle structures are not all that can be wrong, the population takes over soon."""
-        alone = self.setup.jobs is None
-        for since, until in self.layout.long_cycles:
-            tables = self.model, self.space, self.modes, self.draft
-            tries, spent = 1 + 2000 // (until - since), 0
-            while (alone or spent < 200) and self.incumbent.best is None and not self._finished():
-                taken = untangle(*tables, since, until, tries)
-                spent += tries
-                self.state[SCHEDULES] += (taken or tries) * (until - since) // self.layout.size + (
-                    not taken
-                )
-                if taken:
-                    break
-        self.state[SEEDING] = self.state[SCHEDULES]
+    def _open(self) -> None:
+        """Where more than its cycle structures can keep a list from fitting, breeding helps."""
+        known = self.incumbent.schedule
+        if known is None:
+            tries = _TRIES_FOR_A_CYCLE if self.setup.is_general else inf
+            self.cycles.find(tries, lambda: self._finished() or self.incumbent.best is not None)
+            known = self.incumbent.schedule
+        if known is not None and self.layout.long_cycles:
+            self.cycles.follow(np.array(known.starts)[self.layout.original])
+        self.state[SEEDED_FROM] = self.state[SCHEDULES]
+        self._evolve(1)
+        self._offer()
 
-    def _room(self, schedules: float) -> int:
-        return int(max(4, min(self.most, KNOB[18] * (schedules * 120 / self.layout.size) ** 0.5)))
+    def _count(self, schedules: float) -> None:
+        self.state[SCHEDULES] += schedules
+
+    def _size_population(self, schedules: float) -> float:
+        """Returns the mean distance between the members once all are drawn; until then 0."""
+        state = self.state
+        room = min(_ROOM * (schedules * min(1, 120 / self.layout.size)) ** 0.5, schedules / 80)
+        state[ROOM] = max(4, state[COUNT], int(min(self.most, room)))
+        if is_seeding(state):
+            return 0.0
+        state[ROOM] = max(4, state[COUNT])
+        return 1 + mean_distance(self.people.marks, int(state[COUNT]))
 
     def _finished(self) -> bool:
         incumbent, state = self.incumbent, self.state
+        last_check = 0.0 if state[BEST] >= BROKEN else self.check_seconds
         return bool(
-            self.budget.remaining <= self.check_seconds
+            self.budget.remaining <= last_check
             or state[SCHEDULES] >= self.quota
             or state[BEST] <= incumbent.bound()
             or incumbent.open_rank > 0
@@ -152,8 +137,8 @@ class Worker:
         )
 
     def _evolve(self, schedules: int, given: bool = False) -> None:
-        until = int(min(self.quota, self.state[SCHEDULES] + schedules))
-        tables = self.model, self.space, self.modes, self.people, self.draft, self.best
+        until = int(min(self.quota, ceil(self.state[SCHEDULES]) + schedules))
+        tables = self.model, self.space, self.modes, self.people, self.draft
         evolve(*tables, until, float(self.incumbent.bound()), given)
 
     def _offer(self) -> None:
@@ -161,11 +146,7 @@ class Worker:
         known, deadline = self.incumbent.score or (inf,), layout.project.deadline
         if score >= min(known[0], self.offered, BROKEN):
             return
-        if (
-            layout.problem.goals[0].single == "makespan"
-            and deadline is not None
-            and score > deadline
-        ):
+        if self.for_makespan and deadline is not None and score > deadline:
             return
         self.offered, began = score, self.budget.elapsed
         starts, modes = self.best[: 2 * layout.size].reshape(2, -1)[:, layout.number]
@@ -175,7 +156,7 @@ class Worker:
             schedule = replace(schedule, units=named_units(layout, self.setup.jobs, chosen, units))
         self.incumbent.offer(schedule, SOURCE)
         self.check_seconds = self.budget.elapsed - began
-        self.next_check = began + self.check_seconds / _CHECKING_SHARE
+        self.next_check = began + self.check_seconds / _OVERHEAD
 
     def _adopt(self) -> None:
         """Take in a better schedule that another method found."""
@@ -192,13 +173,11 @@ class Worker:
 
     def _exchange(self) -> None:
         """Pass copies of the members round the ring of workers."""
-        posted = self.posted
-        if len(posted) == 1:
+        posted, began = self.posted, self.budget.elapsed
+        if len(posted) == 1 or began < self.next_exchange:
             return
-        if posted[self.number] is None:
-            posted[self.number] = Population(*(table.copy() for table in self.people))
-        others = posted[self.number - 1]
+        posted[self.number] = members(self.people)
+        others, posted[self.number - 1] = posted[self.number - 1], None
         if others is not None:
-            posted[self.number - 1] = None
-            if others.state[SCALE] == self.state[SCALE]:
-                immigrate(self.people, others)
+            immigrate(self.people, others)
+        self.next_exchange = began + (self.budget.elapsed - began) / _OVERHEAD
