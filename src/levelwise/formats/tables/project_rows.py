@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from dataclasses import replace
 
 from levelwise.formats.defaults import lacking, traits
 from levelwise.formats.plans.origin import PlanOrigin
@@ -12,7 +13,7 @@ from levelwise.formats.tables.sheets import Cell, Rows
 from levelwise.formats.tables.values import WORKING_DAY
 from levelwise.model.activities import Activity
 from levelwise.model.links import Link
-from levelwise.model.profile import as_profile, highest
+from levelwise.model.profile import Profile, as_profile, highest
 from levelwise.model.project import Project
 from levelwise.model.resources import Resource
 
@@ -39,8 +40,9 @@ def project_sheets(project: Project, several: bool) -> tuple[Sheets, list[str]]:
         lost.append("periods of different lengths")
     if any(link.lag is None for link in project.links):
         lost.append("links with only a maximum lag")
-    if several and any(len(as_profile(r.threshold or 0).points) > 1 for r in project.resources):
-        lost.append("varying thresholds")
+    varying = [r for r in project.resources if several and isinstance(r.threshold, Profile)]
+    if any(resource.capacity is not None for resource in varying):
+        lost.append("varying thresholds beside capacities")
     sheets = {"Tasks": _task_rows(project, with_limits=not several)}
     if project.resources:
         sheets["Resources"] = _resource_rows(project)
@@ -48,7 +50,9 @@ def project_sheets(project: Project, several: bool) -> tuple[Sheets, list[str]]:
     stated: Rows = [[name, value] for name, value in settings.items() if value is not None]
     if stated:
         sheets["Settings"] = [["Setting", "Value"], *stated]
-    return sheets, _telling(lost)
+    moved = any(resource.capacity is None for resource in varying)
+    note = "Thresholds that vary are written as capacities, which `level` takes for thresholds."
+    return sheets, _telling(lost) + [note] * moved
 
 
 def _telling(lost: list[str]) -> list[str]:
@@ -122,6 +126,8 @@ def _resource_rows(project: Project) -> Rows:
 
 
 def _resource_records(resource: Resource) -> list[dict[str, Cell]]:
+    if resource.capacity is None and isinstance(resource.threshold, Profile):
+        resource = replace(resource, capacity=resource.threshold, threshold=None)
     scale, threshold = resource.scale, resource.threshold
     first: dict[str, Cell] = {
         "Resource": resource.id,
