@@ -28,7 +28,8 @@ class Project:
     - `discount_rate` is continuous, for one step. With `cash`, the opening balance, the
       undiscounted balance may never be negative.
     - `periods` are lengths in steps, the last one repeating. With them the leveling objectives
-      judge each period's mean load. Capacities still hold in every step.
+      judge each period's mean load. Capacities still hold in every step, unless there is
+      variable-intensity work: then they hold for each period's work.
     - `allocation` and `whole_units` rule how variable-intensity work is spread over periods.
     - `timeline` gives steps their dates, `origin` is the planner's file behind the project, and
       `notes` are what its reader has to tell the user.
