@@ -1,6 +1,6 @@
 """The makespan: `auto` beside PyJobShop, search alone, proofs, and large projects.
 
-python -m benchmarks.makespan peer SET [SET ...] [--short S] [--time-limit S]
+python -m benchmarks.makespan peer SET [SET ...] [--short S] [--alone] [--time-limit S]
 python -m benchmarks.makespan schedules | j30 | lags | growth
 """
 
@@ -18,6 +18,7 @@ WORKERS = 2
 PROVED = ("optimal", "infeasible")
 SAMPLES = {
     "j120": [f"j120{group}_1.sm" for group in range(1, 58, 4)],
+    "j120-other": [f"j120{group}_10.sm" for group in range(2, 61, 7)],
     "mmlib50": [f"J50{group}_1.mm" for group in range(9, 109, 12)],
     "ubo100": [f"psp{number}.sch" for number in range(9, 91, 14)],
     "testset_c": [f"PSP{number}.SCH" for number in range(5, 541, 100)],
@@ -43,8 +44,9 @@ def shown(answer):
     return f"{value}{'*' * (answer.status == 'optimal')} ({answer.seconds:.1f} s)"
 
 
-def beside_the_peer(folder, seconds, short):
+def beside_the_peer(sample, seconds, short, alone):
     """Gaps are to the best known, else to the best of this run, where all found a schedule."""
+    folder = sample.removesuffix("-other")
     has_table = (data_folder() / "benchmarks" / folder / "bounds.csv").exists()
     table = (
         {name.lower(): row for name, row in published_bounds(folder).items()} if has_table else {}
@@ -53,11 +55,13 @@ def beside_the_peer(folder, seconds, short):
         f"auto, {seconds:g} s": lambda project: ours(project, seconds),
         f"PyJobShop, {seconds:g} s": lambda p: solve_with_pyjobshop(p, seconds, WORKERS),
     }
+    if alone:
+        solvers.popitem()
     if short:
         solvers[f"auto, {short:g} s"] = lambda project: ours(project, short)
     answers, gaps = [], []
-    print_table([folder, "best known", *solvers], [])
-    for name in SAMPLES[folder]:
+    print_table([sample, "best known", *solvers], [])
+    for name in SAMPLES[sample]:
         project = levelwise.read(instance_path(f"{folder}/{name}"))
         warm_up(project)
         answers.append([solver(project) for solver in solvers.values()])
@@ -141,12 +145,13 @@ def main():
     parser.add_argument("sets", nargs="*", help=", ".join(SAMPLES))
     parser.add_argument("--time-limit", type=float, default=10)
     parser.add_argument("--short", type=float, help="also run auto with this time limit")
+    parser.add_argument("--alone", action="store_true", help="leave PyJobShop out")
     parser.add_argument("--every", type=int, default=1, help="take every n-th instance")
     arguments = parser.parse_args()
     match arguments.what:
         case "peer":
-            for folder in arguments.sets or SAMPLES:
-                beside_the_peer(folder, arguments.time_limit, arguments.short)
+            for sample in arguments.sets or SAMPLES:
+                beside_the_peer(sample, arguments.time_limit, arguments.short, arguments.alone)
         case "schedules":
             search_alone(arguments.every)
         case "j30":

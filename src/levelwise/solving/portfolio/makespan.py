@@ -104,13 +104,14 @@ def _search_and_prove(problem: Problem, budget: Budget, incumbent: Incumbent) ->
     if budget.iterations is not None:
         _prove(problem, budget, incumbent)
         return
+    bound = incumbent.bound()
     _share_out(problem, budget.part(share=_PROBE_SHARE), incumbent, 0.5)
-    _share_out(problem, budget, incumbent, _promise(problem, incumbent))
+    _share_out(problem, budget, incumbent, _promise(problem, incumbent, bound))
 
 
-def _promise(problem: Problem, incumbent: Incumbent) -> float:
-    """The share of the cores that a proof deserves."""
-    if incumbent.score is None or problem.size <= _SMALL:
+def _promise(problem: Problem, incumbent: Incumbent, bound_before: float) -> float:
+    """The share of the cores that a proof deserves: half, unless CP-SAT has shown no grip."""
+    if incumbent.score is None or problem.size <= _SMALL or incumbent.bound() > bound_before:
         return 0.5
     makespan = incumbent.score[0]
     return 0.5 if makespan - incumbent.bound() <= _NARROW_GAP * makespan else 0.2
