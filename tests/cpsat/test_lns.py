@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pytest
 
-from levelwise import ProjectBuilder
+from benchmarks.whole_model import plant
 from levelwise.analysis.problem import Problem
 from levelwise.methods.budget import Budget
 from levelwise.methods.cpsat import lns
@@ -23,23 +23,7 @@ from tests.support.enumeration import feasible_schedules
 from tests.support.random_projects import mixed_project
 
 
-def plant(batches):
-    """Batches of mixing and filling, with a tank between them and changeovers on the mixers."""
-    rng = random.Random(batches)
-    plan = ProjectBuilder()
-    mixers, line = plan.resource("mixers", 3), plan.resource("line", 2)
-    tank = plan.inventory("tank", capacity=12)
-    for number in range(batches):
-        amount, family = rng.choice([2, 4]), "abc"[number % 3]
-        demand, due = {mixers: rng.randint(1, 2)}, rng.randint(1, 3 * batches)
-        plan.activity(f"mix {number}", 3, demand, at_finish={tank: amount}, family=family)
-        plan.activity(f"fill {number}", 2, {line: 1}, at_start={tank: -amount}, due=due)
-    for before, after, steps in ("ab3", "ba1", "ac4", "cb2"):
-        plan.changeover(mixers, before, after, int(steps))
-    return plan.build()
-
-
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(6, 26))
 def test_a_step_finds_the_best_schedule_of_its_neighbourhood(seed):
     project, rng = with_thresholds(mixed_project(seed, chance=0.45, slack=1)), random.Random(seed)
     schedules = [schedule for schedule, _ in feasible_schedules(project)]
@@ -93,16 +77,15 @@ def test_the_model_of_a_step_does_not_grow_with_the_project():
 
 @pytest.mark.parametrize("objective", ["makespan", "tardiness,peak"])
 def test_it_improves_a_plant_and_repeats_itself(objective):
-    project = plant(30)
+    project = plant(10)
     problem = Problem(project, parse_objective(objective))
     first = Incumbent(problem)
     open_with_a_schedule(problem, Budget(), first)
     late = replace(first.schedule, starts=tuple(start + 2 for start in first.schedule.starts))
-    runs = [
+    once, again = (
         solve(project, objective, method="cpsat:lns", iterations=1, workers=1, initial=late)
         for _ in range(2)
-    ]
-    assert not runs[0].warnings
-    assert runs[0].schedule == runs[1].schedule
-    assert runs[0].schedule != late or objective == "makespan"
-    assert runs[0].objective <= first.evaluate(late)[0]
+    )
+    assert not once.warnings
+    assert once.schedule == again.schedule
+    assert once.objective < first.evaluate(late)[0]

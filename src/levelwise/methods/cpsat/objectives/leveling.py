@@ -10,8 +10,9 @@ from levelwise.model.features import Feature
 from levelwise.model.profile import highest
 from levelwise.model.resources import Resource
 
-# Steps give the better bound, so they are taken until they are this many times larger.
-_PREFERENCE_FOR_STEPS = 8
+# Steps are taken while they are at most so many times as large as events. Pairs of events prove
+# small projects far sooner, but give `overload` no bound.
+_PREFERENCE_FOR_STEPS = {"overload": 8, "squared": 0.5, "adjustment": 0.25}
 
 
 def cost(name: str, model: Model) -> Cost:
@@ -37,8 +38,9 @@ def _steps_are_better(name: str, model: Model, resources: list[Resource]) -> boo
     events = by_events.size(name, model, resources)
     better = model.formulation == "steps"
     if model.formulation == "auto":
-        fits = model.size + steps <= model.limit
-        better = steps <= events or (fits and steps <= _PREFERENCE_FOR_STEPS * events)
+        better = steps <= _PREFERENCE_FOR_STEPS[name] * events
+        if model.size + (steps if better else events) > model.limit:
+            better = steps <= events
     model.expect(steps if better else events, f"{name} by {'step' if better else 'event'}")
     return better
 
