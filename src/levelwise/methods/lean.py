@@ -11,6 +11,9 @@ from levelwise.model.compiling import Function, kernel
 
 # Sums may be reordered, so that they vectorise; infinities and NaN keep their meaning.
 _LEAN = {"_nrt": False, "no_cfunc_wrapper": True, "fastmath": {"reassoc", "contract", "nsz"}}
+# Casts for kernels. A constant passed bare would have its callee compiled again for that value.
+as_int: Any = np.int64
+as_bool: Any = np.bool_
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _MIX = np.uint64(0xBF58476D1CE4E5B9)
 _REMIX = np.uint64(0x94D049BB133111EB)

@@ -119,9 +119,9 @@ class Placing:
                 continue
             row["allowance"] = [limit.total(*cell) for cell in pairwise(bounds)]
             row["threshold"] = [max(p[2] for p in limit.pieces(*cell)) for cell in pairwise(bounds)]
-        work_arrays = (np.zeros(len(bounds)) for _ in range(2))
+        rates, sums = np.zeros((2, len(bounds)))
         self._market = kernels.Market(
-            jobs.options, uses, rows, cells, jobs.edges, *work_arrays, jobs.by_step
+            jobs.options, uses, rows, cells, jobs.edges, rates, sums, jobs.by_step
         )
 
     def improve(self, steps: int) -> float:

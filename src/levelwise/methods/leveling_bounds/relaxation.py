@@ -18,7 +18,8 @@ from levelwise.methods.leveling_bounds import relaxation_kernels as kernels
 from levelwise.methods.leveling_bounds.ordering import JOB, tie_table
 from levelwise.methods.search.leveling import PLAIN
 
-RESPONSE, STRIDE, MEMORY = 0.03, 1.0, 3.0
+# Prices answer a load by this share of it; step k counts with about `_MEMORY / k` in the averages.
+_RESPONSE, _MEMORY = 0.03, 3.0
 _MOST_RESOURCES = 64
 _MOST_CELLS = 12_000_000
 
@@ -66,26 +67,26 @@ class Relaxation:
             resources,
             demands,
             threshold,
-            np.repeat(work[:, None] / max(1, horizon), horizon, axis=1),
-            *(np.zeros(threshold.shape) for _ in range(3)),
-            np.zeros(horizon),
-            *(np.zeros(cells) for _ in range(4)),
-            np.zeros(tie_cells),
-            np.ones(tie_cells),
-            np.zeros((3, int(lengths.max()) + 1)),
+            level=np.repeat(work[:, None] / max(1, horizon), horizon, axis=1),
+            rebate=np.zeros(horizon),
+            toll=np.zeros(tie_cells),
+            factor=np.ones(tie_cells),
+            scratch=np.zeros((3, int(lengths.max()) + 1)),
+            **{name: np.zeros(threshold.shape) for name in ("share", "square_load", "over_load")},
+            **{name: np.zeros(cells) for name in ("odds", "busy", "cost", "pull")},
         )
         # How far the cost of a start moves, when the prices answer a load as large as their mean.
         answers = 2 * resources["squared"] + resources["overload"] / resources["usual"]
-        swings = RESPONSE * problem.durations * (demands @ (answers * resources["mean"]))
+        swings = _RESPONSE * problem.durations * (demands @ (answers * resources["mean"]))
         swings = swings[jobs["starts"] > 1]
-        self._stride = STRIDE * swings.sum() / (swings @ swings) if swings.any() else 1.0
+        self._stride = swings.sum() / (swings @ swings) if swings.any() else 1.0
 
     def improve(self, steps: int) -> float:
         """Take some steps, and return the best bound so far."""
         for _ in range(steps):
             self.steps += 1
-            weight = MEMORY / (self.steps + MEMORY - 1)
-            bound = kernels.relax(self.tables, weight, self._stride, RESPONSE)
+            weight = _MEMORY / (self.steps + _MEMORY - 1)
+            bound = kernels.relax(self.tables, weight, self._stride, _RESPONSE)
             if isfinite(bound):
                 self.bound = max(self.bound, bound)
         return self.bound

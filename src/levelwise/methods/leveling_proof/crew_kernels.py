@@ -29,7 +29,7 @@ class Crews(NamedTuple):
     threshold: Array
     capacity: Array
     weights: Array
-    count: Array
+    stocked: Array
     members: Array
     cost: Array
     work: Array
@@ -60,7 +60,7 @@ class Ascent(NamedTuple):
 @lean_helper
 def _value_pool(crews: Crews, charge: Array, t: int) -> float:
     """Fill `crews.work` with the sets' costs less their refunds, and return the least."""
-    count, left, least = crews.count[t], crews.optional[t], np.inf
+    count, left, least = crews.stocked[t], crews.optional[t], np.inf
     for c in range(count):
         crews.work[c] = crews.cost[t, c]
     while left:
@@ -93,7 +93,7 @@ def _weigh_starts(ascent: Ascent, i: int, weight: float, sharpness: float) -> No
 @lean_helper
 def _agree(crews: Crews, ascent: Ascent, t: int, weight: float, stride: float) -> None:
     """Change each price of a step until its sets and the activity's starts give the same odds."""
-    count, left, work, total = crews.count[t], crews.optional[t], crews.work, 0.0
+    count, left, work, total = crews.stocked[t], crews.optional[t], crews.work, 0.0
     least = _value_pool(crews, ascent.charge, t)
     for c in range(count):
         power = stride / weight * (least - work[c])
@@ -127,12 +127,12 @@ def _agree(crews: Crews, ascent: Ascent, t: int, weight: float, stride: float) -
 def ascend(crews: Crews, ascent: Ascent, weights: Array, stride: float) -> None:
     """One sweep over all steps and arcs for each weight, with which it counts in the averages."""
     for weight in weights:
-        for t in range(len(crews.count)):
+        for t in range(len(crews.stocked)):
             for i in range(len(ascent.jobs)):
                 ascent.charge[t, i] += weight * (ascent.price[t, i] - ascent.charge[t, i])
         for i in range(len(ascent.jobs)):
             _weigh_starts(ascent, i, weight, stride / weight)
-        for t in range(len(crews.count)):
+        for t in range(len(crews.stocked)):
             _agree(crews, ascent, t, weight, stride)
         for e in range(len(ascent.ties)):
             order(ascent, ascent.ties[e], stride)
@@ -172,18 +172,18 @@ def _restock_step(crews: Crews, subsets: Subsets, charge: Array, t: int, margin:
         while left:
             brought |= crews.bring[t, lowest(left)]
             left &= left - 1
-        for c in range(crews.count[t]):
+        for c in range(crews.stocked[t]):
             known |= crews.members[t, c] == node.members
         if known or brought & ~node.members:
             continue
-        least, slot = min(least, node.value), crews.count[t]
+        least, slot = min(least, node.value), crews.stocked[t]
         if slot == size:
             slot = 1
             for c in range(2, size):
                 slot = c if work[c] > work[slot] else slot
             worst = work[slot]
         else:
-            crews.count[t] += 1
+            crews.stocked[t] += 1
         if node.value < worst:
             crews.members[t, slot], work[slot] = node.members, node.value
             crews.cost[t, slot] = step_cost(subsets.loads[depth], crews.weights, threshold)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from levelwise.methods.lean import lean_helper, lean_kernel
+from levelwise.methods.lean import as_int, lean_helper, lean_kernel
 from levelwise.methods.leveling_proof.instance import ADJUSTMENT, PEAK
 from levelwise.methods.leveling_proof.subsets import Subsets, advance, begin, lowest, step_cost
 from levelwise.methods.search.leveling.records import Array, record
@@ -153,7 +153,7 @@ def _store(frame: Frame, layer: Layer, started: int, bound: float, views: int, t
         left &= left - 1
         remaining = max(0, frame.window[i] + frame.durations[i] + frame.lookback - t - 1)
         key ^= frame.salt[i, remaining & 63]
-    slot, s = -1, np.int64(frame.buckets[key & (len(frame.buckets) - 1)])
+    slot, s = -1, as_int(frame.buckets[key & (len(frame.buckets) - 1)])
     for _ in range(_LONGEST_CHAIN):
         if s < 0:
             break

@@ -46,7 +46,7 @@ class Subsets(NamedTuple):
 
 @lean_helper
 def lowest(members: int) -> int:
-    return np.uint32(trailing_zeros(members))  # type: ignore[return-value]
+    return np.uint32(trailing_zeros(members))  # type: ignore[return-value, call-arg]
 
 
 @lean_helper

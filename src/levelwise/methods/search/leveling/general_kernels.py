@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from levelwise.methods.lean import below, draw, lean_helper, lean_kernel
+from levelwise.methods.lean import as_bool, as_int, below, draw, lean_helper, lean_kernel
 from levelwise.methods.search.leveling.general_tables import (
     FINISH,
     START,
@@ -84,7 +84,7 @@ def _propose(walk: Walk, times: Times) -> bool:
     """As for plain projects, but each wish may come with another mode."""
     control = walk.control[0]
     for n in range(choose(walk)):
-        i, target = np.int64(walk.wishes[n].task), walk.wishes[n].start
+        i, target = as_int(walk.wishes[n].task), walk.wishes[n].start
         item, stood, switched = times.items[i], walk.trial[i], False
         if item.modes > 1 and not control.homing:
             bits = draw(walk.random)
@@ -163,7 +163,7 @@ def _excess(over: float, units: float) -> float:
 
 @lean_helper
 def _period_of(rows: Rows, step: int) -> int:
-    period = np.int64(rows.period_at[step >> rows.figures[0].shift])
+    period = as_int(rows.period_at[step >> rows.figures[0].shift])
     while rows.bounds[period + 1] <= step:
         period += 1
     return period
@@ -294,14 +294,14 @@ def anneal_general(walk: Walk, times: Times, rows: Rows, moves: int, fresh: bool
     for _ in range(moves):
         figures.segments = 0
         for i in range(len(walk.tasks) if fresh else 0):
-            _try_at(walk, times, i, walk.trial[i], np.int64(1))
+            _try_at(walk, times, i, walk.trial[i], as_int(1))
         accepted = fresh or _propose(walk, times)
         if accepted:
             for n in range(control.moved):
-                for new in range(np.int64(fresh), 2):
-                    _price_activity(walk, times, rows, np.int64(walk.moved[n]), new > 0, fresh)
+                for new in range(as_int(fresh), 2):
+                    _price_activity(walk, times, rows, as_int(walk.moved[n]), new > 0, fresh)
             for n in range(figures.segments):
-                _add_segment(times, rows, walk.change, rows.segments[n], np.bool_(False))
+                _add_segment(times, rows, walk.change, rows.segments[n], as_bool(False))
             if rows.wanted[MAKESPAN]:
                 _price_makespan(walk, times)
             if rows.wanted[FREE_FLOAT]:
@@ -309,7 +309,7 @@ def anneal_general(walk: Walk, times: Times, rows: Rows, moves: int, fresh: bool
             accepted = fresh or accepts(walk, ALL_TERMS)
         for n in range(figures.segments):
             if not accepted:
-                _add_segment(times, rows, walk.change, rows.segments[n], np.bool_(True))
+                _add_segment(times, rows, walk.change, rows.segments[n], as_bool(True))
             elif rows.wanted[ABOVE] and rows.rows[rows.segments[n].row].cost:
                 _follow_peak(times, rows, walk.change, rows.segments[n])
         for n in range(control.moved):

@@ -147,7 +147,7 @@ class GeneralLayout:
     def _list_modes(self) -> None:
         project = self.project
         price = {stock.id: stock.holding_cost for stock in project.inventories}
-        items, modes, uses = [], [], list[Use]()
+        items, modes, uses = [], list[tuple[float, ...]](), list[Use]()
         for activity, allowed in zip(project.activities, self.windows.by_mode):
             due = activity.due is not None
             dated = (due * activity.earliness_cost, due * activity.tardiness_cost)

@@ -15,7 +15,7 @@ _NOISE = 1e-11
 @lean_helper
 def mostly_small(bits: int, most: int) -> int:
     """A number from 1 to about `most`, each order of magnitude about as likely, from 28 bits."""
-    orders = 63 - leading_zeros(most | 1)
+    orders = 63 - leading_zeros(most | 1)  # type: ignore[call-arg]
     return 1 + below(bits, most >> (((bits >> 24) & 15) * orders >> 4))
 
 

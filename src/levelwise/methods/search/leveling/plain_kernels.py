@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from levelwise.methods.lean import below, draw, lean_helper, lean_kernel
+from levelwise.methods.lean import as_bool, as_int, below, draw, lean_helper, lean_kernel
 from levelwise.methods.search.leveling.moves import accepts, choose, conclude, enlist
 from levelwise.methods.search.leveling.records import (
     ABOVE,
@@ -70,7 +70,7 @@ def _propose(walk: Walk, network: Arcs) -> bool:
         target = min(max(walk.wishes[n].start, tasks[i].earliest), tasks[i].latest)
         if target == trial[i]:
             continue
-        back = np.int64(target < trial[i])
+        back = as_int(target < trial[i])
         side = 1 - 2 * back
         if control.sliding:
             room = side * ((tasks[i].earliest if back else tasks[i].latest) - trial[i])
@@ -273,11 +273,11 @@ def anneal_loads(walk: Walk, network: Arcs, loads: Loads, moves: int) -> None:
     for _ in range(moves):
         accepted = _propose(walk, network)
         if accepted:
-            _shift_loads(walk, loads, np.bool_(False))
+            _shift_loads(walk, loads, as_bool(False))
             _price_movement(walk)
             accepted = accepts(walk, PLAIN_TERMS)
             if not accepted:
-                _shift_loads(walk, loads, np.bool_(True))
+                _shift_loads(walk, loads, as_bool(True))
             elif loads.wanted[ABOVE]:
                 _follow_peaks(walk, loads)
         conclude(walk, accepted, PLAIN_TERMS)
