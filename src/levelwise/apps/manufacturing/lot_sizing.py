@@ -23,7 +23,14 @@ class Lots(NamedTuple):
     made: Ints
     stock: Ints
     cost: float
-    bound: float
+
+
+class Cut(NamedTuple):
+    """Feedback from an overrun `week`: lots times `weights` may sum to no more than `limit`."""
+
+    weights: Ints
+    limit: int
+    week: int
 
 
 class LotSizing:
@@ -51,6 +58,21 @@ class LotSizing:
             for order in works.orders
         )
         self.milestones = np.zeros_like(self.deliveries)
+        self.cuts: list[Cut] = []
+        # The same lots would overrun any other week too, unless that leaves no plan at all.
+        self.cut_every_week = True
+        # A lot is not split, so each of its operations must fit one machine's week.
+        self.largest = np.array(
+            [
+                min(
+                    (works.week - operation.setup) // (each * operation.per_item)
+                    for part, each in needs.items()
+                    if part == name or works.products[part].level == "component"
+                    for operation in works.products[part].routing
+                )
+                for name, needs in zip(self.names, inside)
+            ]
+        ).clip(0)
 
     def by_week(self, amounts: Iterable[tuple[str, int, int]]) -> Ints:
         """A table of `(product, week counted from 1, quantity)`, within the weeks planned."""
@@ -64,30 +86,73 @@ class LotSizing:
         """The machine time that lots take, by machine type and week."""
         return self.setups @ (made > 0) + self.per_item @ made
 
+    def just_in_time(self) -> Lots | None:
+        """From the last week back, each lot as late as it fits. None if that leaves some over."""
+        owed = self._least_made()[:, -1]
+        made = np.zeros_like(self.deliveries)
+        for week in reversed(range(self.weeks)):
+            setups, per_item, room = self._limits(week)
+            for product in range(len(owed)):
+                earlier = self._least_of(product, week, owed)
+                using = per_item[:, product] > 0
+                fitting = (room - setups[:, product])[using] // per_item[using, product]
+                size = max(0, min(owed[product] - earlier, self.largest[product], *fitting))
+                room = room - (size > 0) * setups[:, product] - size * per_item[:, product]
+                made[product, week] = size
+                owed[product] -= size
+        return None if owed.any() else self._priced(made)
+
     def solve(self, budget: Budget) -> Lots | bool:
         """The cheapest lots found; without any, whether it is proved that there are none."""
-        model, made, _ = self._model(with_shortages=False)
-        outcome = solve_model(model, budget, options={"mip_rel_gap": _GAP})
+        model, made, set_up, _ = self._model(with_shortages=False)
+        self._add_covers(model, made, set_up)
+        known = self.just_in_time()
+        start = known and (np.stack((made, set_up)), np.stack((known.made, known.made > 0)))
+        outcome = solve_model(model, budget, start=start, options={"mip_rel_gap": _GAP})
         if outcome.values is None:
-            return outcome.status == "infeasible"
-        lots = np.rint(outcome.values[made]).astype(np.int64)
-        stock = self.opening[:, None] + np.cumsum(lots - self.uses @ lots - self.deliveries, axis=1)
-        cost = self.setup_costs @ (lots > 0).sum(axis=1) + self.holding_costs @ stock.sum(axis=1)
-        return Lots(lots, stock, float(cost), min(float(cost), max(0.0, outcome.bound)))
+            return known or outcome.status == "infeasible"
+        return self._priced(np.rint(outcome.values[made]).astype(np.int64))
 
     def shortages(self, budget: Budget) -> list[tuple[str, int, int]]:
         """`(product, week, quantity)` of the fewest items found that must go undelivered."""
-        model, _, short = self._model(with_shortages=True)
+        model, _, _, short = self._model(with_shortages=True)
         values = solve_model(model, budget).values
         if values is None:
             return []
         missing = np.ceil(values[short] - 1e-6).astype(int)
         return [(self.names[p], int(w) + 1, int(missing[p, w])) for p, w in np.argwhere(missing)]
 
-    def _model(self, with_shortages: bool) -> tuple[LinearModel, Ints, Ints]:
+    def _priced(self, made: Ints) -> Lots:
+        stock = self.opening[:, None] + np.cumsum(made - self.uses @ made - self.deliveries, axis=1)
+        cost = self.setup_costs @ (made > 0).sum(axis=1) + self.holding_costs @ stock.sum(axis=1)
+        return Lots(made, stock, float(cost))
+
+    def _limits(self, week: int) -> tuple[Ints, Ints, Ints]:
+        """Setup times, times for an item and limits: a row for each machine type and each cut."""
+        cuts = [cut for cut in self.cuts if self.cut_every_week or cut.week == week]
+        weights = np.array([cut.weights for cut in cuts], np.int64).reshape(-1, len(self.names))
+        limits = np.array([*self.capacity[:, week], *(cut.limit for cut in cuts)])
+        return np.vstack((self.setups, 0 * weights)), np.vstack((self.per_item, weights)), limits
+
+    def _least_of(self, product: int, weeks: int, made: Ints) -> int:
+        """What the first weeks must make of a product, if they make so much of the others."""
+        used = self.deliveries[product, :weeks].sum() + self.uses[product] @ made
+        return int(max(used - self.opening[product], self.milestones[product, :weeks].sum()))
+
+    def _least_made(self) -> Ints:
+        """By product, what must be made in the first 0, 1, 2, ... weeks."""
+        least = np.zeros((len(self.names), self.weeks + 1), dtype=np.int64)
+        for product, weeks in np.ndindex(least.shape):
+            least[product, weeks] = self._least_of(product, weeks, least[:, weeks])
+        return least
+
+    def _model(self, with_shortages: bool) -> tuple[LinearModel, Ints, Ints, Ints]:
         model, shape = LinearModel(), self.deliveries.shape
         priced = not with_shortages
-        largest = self._largest_lots()
+        wanted = self.deliveries.sum(axis=1) + self.milestones.sum(axis=1)
+        for product in range(len(wanted)):
+            wanted[product] += self.uses[product] @ wanted
+        largest = np.minimum(self.largest, wanted)[:, None]
         made = model.variables("lot", shape, upper=largest, integer=True)
         cost = priced * self.setup_costs[:, None]
         set_up = model.variables("setup", shape, upper=1, cost=cost, integer=True)
@@ -101,20 +166,23 @@ class LotSizing:
         balance = model.constrain("balance", *terms, lower=owed, upper=owed)
         parts, products = np.nonzero(self.uses)
         model.add(balance[parts], made[products], -self.uses[parts, products, None])
-        time = model.rows("capacity", self.capacity.shape, upper=self.capacity)[:, None, :]
-        model.add(time, made, self.per_item[:, :, None])
-        model.add(time, set_up, self.setups[:, :, None])
+        for week in range(self.weeks):
+            setups, per_item, limits = self._limits(week)
+            time = model.rows("capacity", len(limits), upper=limits)[:, None]
+            model.add(time, made[:, week], per_item)
+            model.add(time, set_up[:, week], setups)
         for product, week in np.argwhere(self.milestones):
             due = self.milestones[product, : week + 1].sum()
             model.add(model.rows("milestone", (), lower=due), made[product, : week + 1])
-        return model, made, short
+        return model, made, set_up, short
 
-    def _largest_lots(self) -> Ints:
-        """No more than fits in the week, or than can ever be wanted."""
-        wanted = self.deliveries.sum(axis=1) + self.milestones.sum(axis=1)
-        for product in range(len(wanted)):
-            wanted[product] += self.uses[product] @ wanted
-        room = self.capacity[:, None, :] - self.setups[:, :, None]
-        pace = self.per_item[:, :, None]
-        fitting = np.where(pace > 0, room // np.maximum(pace, 1), wanted.max())
-        return np.clip(fitting.min(axis=0), 0, wanted[:, None])
+    def _add_covers(self, model: LinearModel, made: Ints, set_up: Ints) -> None:
+        """What is due by a week was made before some earlier one, or a setup lies in between."""
+        least = self._least_made()
+        for product, last in np.argwhere(np.diff(least)):
+            due = least[product, last + 1]
+            for first in range(last + 1):
+                row = model.rows("cover", (), lower=due)
+                between = slice(first, last + 1)
+                model.add(row, made[product, :first])
+                model.add(row, set_up[product, between], due - least[product, between])

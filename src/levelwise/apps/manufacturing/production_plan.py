@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from levelwise.analysis.windows import time_windows
 from levelwise.apps.inputs import Source, reading
-from levelwise.apps.manufacturing.lot_sizing import Lots, LotSizing
+from levelwise.apps.manufacturing.lot_sizing import Cut, Lots, LotSizing
 from levelwise.apps.manufacturing.master import master_project
 from levelwise.apps.manufacturing.operations import OperationNetwork
 from levelwise.apps.manufacturing.planning_input import Works
@@ -20,15 +22,19 @@ from levelwise.solving.result import Result
 from levelwise.solving.solve import level, solve
 from levelwise.solving.summary import number
 
-# Each round takes at least this share off an overloaded machine's week, so that rounds are few.
-_LEAST_CUT = 0.04
+# Each round takes at least this share off the lots that overran, so that rounds are few.
+_LEAST_CUT = 0.05
 _MOST_ROUNDS = 200
+_SCHEDULES_A_WEEK = 1000
 
 
 class Week(NamedTuple):
+    """`earliest` has each product's finish if no lot had to wait for a machine."""
+
     operations: list[Row]
     allotments: list[Row]
     overrun: int
+    earliest: dict[str, int]
 
 
 def production_plan(source: Source, *, budget: Budget, **run: Any) -> Outcome:
@@ -57,7 +63,7 @@ def production_plan(source: Source, *, budget: Budget, **run: Any) -> Outcome:
 
 
 class _Detailing:
-    """Size the lots and schedule each week; where a week overruns, offer less of it and repeat."""
+    """Size the lots and schedule each week; where a week overruns, cut its lots back and repeat."""
 
     def __init__(
         self, works: Works, sizing: LotSizing, budget: Budget, run: dict[str, Any]
@@ -65,37 +71,60 @@ class _Detailing:
         self.works, self.sizing, self.budget, self.run = works, sizing, budget, run
         self.scheduled: dict[object, Week | None] = {}
         self.feedback: list[Row] = []
+        self.rounds = 0
         self.remarks: list[str] = []
 
     def outcome(self, master: Result) -> Outcome:
-        for round in range(1, _MOST_ROUNDS + 1):
-            lots = self._lots()
+        """Quick lots come first, so that there is a plan even if cheaper ones take too long."""
+        plans = []
+        for size_lots in (self._quick_lots, self._cheap_lots):
+            found = self._fitting(size_lots)
+            if isinstance(found, bool) and not plans:
+                return self._unmet(master, proved=found)
+            if not isinstance(found, bool):
+                plans.append(found)
+        lots, weeks = min(reversed(plans), key=lambda plan: plan[0].cost)
+        return self._plan(master, lots, weeks)
+
+    def _fitting(self, size_lots: Callable[[], Lots | bool]) -> tuple[Lots, list[Week]] | bool:
+        """Without a plan, whether the last lot sizing was proved to have none."""
+        for _ in range(_MOST_ROUNDS):
+            lots = size_lots()
             if isinstance(lots, bool):
-                return self._unmet(master, proved=lots)
+                return lots
             weeks = [self._week(lots, week) for week in range(self.sizing.weeks)]
             found = [week for week in weeks if week is not None]
             if len(found) < len(weeks):
                 break
             if not any(week.overrun for week in found):
-                return self._plan(master, lots, found)
-            self._shrink(round, lots, found)
-        return self._unmet(master, proved=False)
+                return lots, found
+            self.rounds += 1
+            for position, week in enumerate(found):
+                self._cut_back(lots, position, week)
+        return False
 
-    def _lots(self) -> Lots | bool:
-        lots = self.sizing.solve(self.budget.part(share=0.12))
-        if lots is False:
-            lots = self.sizing.solve(self.budget.part(share=0.5))
-        if lots is True and self.sizing.milestones.any():
+    def _quick_lots(self) -> Lots | bool:
+        sizing = self.sizing
+        lots = sizing.just_in_time() or sizing.solve(self.budget.part(share=0.3))
+        if isinstance(lots, Lots):
+            return lots
+        if sizing.cuts and sizing.cut_every_week:
+            sizing.cut_every_week = False
+        elif sizing.milestones.any():
             self.remarks.append("The master schedule does not fit; the lots keep the orders alone.")
-            self.sizing.milestones[:] = 0
-            return self._lots()
-        return lots
+            sizing.milestones[:] = 0
+        else:
+            return lots
+        return self._quick_lots()
+
+    def _cheap_lots(self) -> Lots | bool:
+        return not self.budget.expired and self.sizing.solve(self.budget.part(share=0.25))
 
     def _week(self, lots: Lots, week: int) -> Week | None:
         works, names = self.works, self.sizing.names
         sizes = Counter(dict(zip(names, lots.made[:, week].tolist())))
         if not sizes.total():
-            return Week([], [], 0)
+            return Week([], [], 0, {})
         for name in works.made:
             for part, each in works.products[name].parts.items():
                 if works.products[part].level == "component":
@@ -112,27 +141,51 @@ class _Detailing:
 
     def _scheduled(self, network: OperationNetwork) -> Week | None:
         project = network.plan.build()
-        for share in (0.15 / self.sizing.weeks, 0.5):
-            result = solve(project, budget=self.budget.part(share=share), **self.run)
+        finishes = time_windows(project).earliest_finish.tolist()
+        earliest = {n: finishes[project.index[network.last_operation(n)]] for n in network.lots}
+        if max(finishes) > self.works.week:
+            return Week([], [], max(finishes) - self.works.week, earliest)
+        # A week need only fit, and there are many, so a short search comes first.
+        short = self.budget.part(share=0.3 / self.sizing.weeks, iterations=_SCHEDULES_A_WEEK)
+        for method in ("search", "auto"):
+            budget = short if method == "search" else self.budget.part(share=0.5)
+            result = solve(project, method=method, budget=budget, **self.run)
             if result.interrupted:
                 raise KeyboardInterrupt
             if result.makespan is not None:
                 overrun = max(0, int(result.makespan) - self.works.week)
-                return Week(network.operations(result), network.allotments(result), overrun)
+                return Week(
+                    network.operations(result), network.allotments(result), overrun, earliest
+                )
         return None
 
-    def _shrink(self, round: int, lots: Lots, weeks: list[Week]) -> None:
-        """In each week that overruns, cut the busiest machine type's time in proportion."""
-        load, machines = self.sizing.load(lots.made), self.works.machines
-        for week, schedule in enumerate(weeks):
-            if not schedule.overrun:
-                continue
-            share = min(1 - _LEAST_CUT, self.works.week / (self.works.week + schedule.overrun))
-            busiest = int(np.argmax(load[:, week] / list(machines.values())))
-            offered = self.sizing.capacity[busiest, week] = int(load[busiest, week] * share)
+    def _cut_back(self, lots: Lots, position: int, week: Week) -> None:
+        """Offer less time to each chain of lots that is too long, or else to the machines."""
+        sizing, length, made = self.sizing, self.works.week, lots.made[:, position]
+
+        def shrunk(time: int, finish: int, what: str) -> int:
+            offered = int(time * min(1 - _LEAST_CUT, length / finish))
             self.feedback.append(
-                {"machine": list(machines)[busiest], "round": round, "week": week + 1}
-                | {"overrun": schedule.overrun, "time_offered": offered}
+                {"cause": what, "round": self.rounds, "week": position + 1}
+                | {"overrun": finish - length, "time_offered": offered}
+            )
+            return offered
+
+        covered: set[str] = set()
+        for name in sizing.names:
+            if week.earliest.get(name, 0) > length and name not in covered:
+                chain = self.works.exploded(name, ("main", "intermediate", "component"))
+                covered.update(chain)
+                weights = sizing.per_item.max(axis=0) * (made > 0)
+                weights *= [other in chain for other in sizing.names]
+                limit = shrunk(weights @ made, week.earliest[name], name)
+                sizing.cuts.append(Cut(weights, limit, position))
+        if week.overrun and not covered:
+            load = sizing.setups @ (made > 0) + sizing.per_item @ made
+            busiest = int(np.argmax(load / list(self.works.machines.values())))
+            machine = list(self.works.machines)[busiest]
+            sizing.capacity[busiest, position] = shrunk(
+                load[busiest], length + week.overrun, machine
             )
 
     def _unmet(self, master: Result, proved: bool) -> Outcome:
@@ -169,17 +222,15 @@ class _Detailing:
                 {"week": n} | row for n, w in enumerate(weeks, 1) for row in w.allotments
             ],
         }
-        rounds = len({row["round"] for row in self.feedback})
         headline = (
             f"{len(tables['lots'])} lots meet the deliveries of the first {sizing.weeks} weeks, "
             "and every week's machine schedule fits its week.",
-            f"Setups and stock cost {number(lots.cost)}; in the machine time offered, no lots cost "
-            f"less than {number(lots.bound)}. Rounds of feedback: {rounds}.",
+            f"Setups and stock cost {number(lots.cost)}. Rounds of feedback: {self.rounds}.",
         )
         loads = {
             machine: list(enumerate(load.tolist(), 1))
             for machine, load in zip(self.works.machines, sizing.load(lots.made))
         }
         chart = Chart("Machine time of the lots", "Week", "Time", loads)
-        figures = {"cost": lots.cost, "cost_bound": lots.bound}
+        figures = {"cost": lots.cost}
         return Outcome("feasible", headline, master, figures, tables, (chart,), tuple(self.remarks))
