@@ -86,7 +86,7 @@ def descent(every):
 
 def solved(projects, *arguments, run=solve, **keywords):
     """After one short run, which loads the kernels and the solvers."""
-    run(projects[0], *arguments, **keywords | {"time_limit": 0.3})
+    run(projects[0], *arguments, **keywords | {"time_limit": 1})
     results = [run(project, *arguments, **keywords) for project in projects]
     assert not any(result.warnings for result in results)
     return results
@@ -140,20 +140,27 @@ def _excess(settings, bounds, results):
     return [*_by_setting(settings, excess), percent(r.objective is not None for r in results)]
 
 
+def _rules(folder, every):
+    settings, projects = _varied(folder, every, thinned=False)
+    bounds = [_hartmanns_bound(project) for project in projects]
+    gains = [b and b / shortest_duration(p) - 1 for p, b in zip(projects, bounds)]
+    rows = [("LB/t above LB", *_by_setting(settings, gains), "")]
+    for rule, passes in (("cpru", 100), *((r, 1000) for r in ("rnd", "mslk", "lst", "cpru"))):
+        options = {"rule": rule, "passes": passes}
+        results = solved(projects, method="tournament", method_options=options)
+        rows.append((f"{rule.upper()}, {passes}", *_excess(settings, bounds, results)))
+    print_table((f"{folder}t", *"123456", "All", "Feasible"), rows)
+
+
+def j30t(every):
+    _rules("j30", every)
+
+
+def j120t(every):
+    _rules("j120", 2 * every)
+
+
 def tournament(every):
-    for folder in ("j30", "j120"):
-        settings, projects = _varied(folder, every, thinned=False)
-        bounds = [_hartmanns_bound(project) for project in projects]
-        gains = [b and b / shortest_duration(p) - 1 for p, b in zip(projects, bounds)]
-        rows = [("LB/t above LB", *_by_setting(settings, gains), "")]
-        for rule, passes in (("cpru", 100), *((r, 1000) for r in ("rnd", "mslk", "lst", "cpru"))):
-            options = {"rule": rule, "passes": passes}
-            results = solved(projects, method="tournament", method_options=options)
-            rows.append((f"{rule.upper()}, {passes}", *_excess(settings, bounds, results)))
-        print_table((f"{folder}t", *"123456", "All", "Feasible"), rows)
-
-
-def tournament_timed(every):
     for folder in ("j120", "j30"):
         settings, projects = _varied(folder, every, thinned=True)
         bounds, rows = [_hartmanns_bound(project) for project in projects], []
@@ -190,31 +197,8 @@ def tree(every):
     print_table(("Deadline factor", "Objective", "Cases", "At optimum", "Proved", "Seconds"), rows)
 
 
-def against_auto(every):
-    rows = []
-    for folder, step, method, objective, keywords in (
-        ("rcpsp_wet", 1, "bnb", "earliness-tardiness", {}),
-        ("cum_ubo100", 9, "bnb", "makespan", {}),
-        ("ubo100", 13, "bnb", "makespan", {}),
-        ("ubo500", 3, "priority", "makespan", {}),
-        ("rip10", 40, "tree", "squared", {"run": level, "deadline_factor": 1.5}),
-    ):
-        projects = [levelwise.read(file) for file in files_of(folder, step * every)]
-        both = [
-            solved(projects, objective, method=m, time_limit=1, **keywords)
-            for m in (method, "auto")
-        ]
-        for name, results, others in ((method, *both), ("auto", *both[::-1])):
-            proved = sum(result.status in STATUSES[:2] for result in results)
-            values = ([r.objective or float("inf") for r in rs] for rs in (results, others))
-            ahead = sum(mine < other for mine, other in zip(*values))
-            seconds = f"{mean(result.seconds for result in results):.2f}"
-            rows.append((folder, len(projects), name, proved, ahead, seconds))
-    print_table(("Set", "Instances", "Method", "Proved", "Better schedule", "Seconds"), rows)
-
-
 if __name__ == "__main__":
-    functions = descent, bnb, tournament, tournament_timed, tree, against_auto
+    functions = descent, bnb, j30t, j120t, tournament, tree
     parts = {function.__name__: function for function in functions}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="+", choices=parts)
