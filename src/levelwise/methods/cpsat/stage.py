@@ -173,7 +173,7 @@ class Stage:
         exact = Fraction(score)
         if self.problem.is_integral(self.problem.goals[rank]) and abs(score) < 2**53:
             return exact
-        return exact + sign * _NOISE * max(1, abs(exact))
+        return exact + sign * _NOISE * max(Fraction(1), abs(exact))
 
     def _raise_bound(self, bound: Fraction) -> None:
         """The schedules that were excluded are no better than the incumbent."""

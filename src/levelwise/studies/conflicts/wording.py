@@ -19,6 +19,11 @@ from levelwise.studies.conflicts.rules import FIELDS, Rule, activities_in
 
 _MOST_NAMES = 6
 _VERBS = {"S": "start", "F": "finish"}
+_DATES = {
+    "release": "cannot start before",
+    "start-by": "must start by",
+    "deadline": "must finish by",
+}
 _APART = {"start": "start together with", "finish": "finish together with", "overlap": "overlap"}
 
 
@@ -147,7 +152,7 @@ class Wording:
         item = getattr(self.project, items)[rule.item]
         if items == "activities":
             return item, _name(item)
-        return item, getattr(item, "label", None) or getattr(item, "id", "")
+        return item, str(getattr(item, "label", None) or getattr(item, "id", ""))
 
     def _named(self, rule: Rule) -> tuple[tuple[str, ...], str | None]:
         activities = tuple(self.project.activities[i].id for i in activities_in(self.project, rule))
@@ -189,8 +194,7 @@ class Wording:
         if kind in ("release", "start-by", "deadline"):
             field = FIELDS[kind][1]
             step, own = getattr(item, field), getattr(self.original.activities[rule.item], field)
-            verb = {"release": "cannot start before", "start-by": "must start by"}.get(kind)
-            when = f"{verb or 'must finish by'} {self.time(step, verb is None)}"
+            when = f"{_DATES[kind]} {self.time(step, kind == 'deadline')}"
             return f"{name} {when}" + ("" if step == own else ", by --pin or --min-float")
         return self._limit(kind, item, name)
 

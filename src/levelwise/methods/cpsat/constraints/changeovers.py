@@ -173,7 +173,7 @@ def _units(
     schedule: Schedule,
 ) -> dict[str, tuple[int, ...]]:
     """Follow the flow, numbering each unit as it first appears."""
-    givers = defaultdict(list)
+    givers: dict[int, list[int]] = defaultdict(list)
     solved = ((pair, value_of(flow, values)) for pair, flow in flows)
     for (giver, taker), units in (*kept.items(), *solved):
         if giver != _NOBODY:

@@ -84,7 +84,8 @@ def _never_negative(
     ]
     if model.partial and not any(task.index in model.free for task, _ in entries):
         return
-    size = abs(initial) + sum(abs(a) for _, by in entries for each in by.values() for a in each)
+    every = [initial, *(a for _, by in entries for each in by.values() for a in each)]
+    size = ceil(sum(abs(float(amount)) for amount in every))
     scale, whole = common_scale([initial, *(a for e in exact for a in e[2:])], size, _LARGEST_LEVEL)
     model.relaxed |= not whole
     jumps, flows = [], []
