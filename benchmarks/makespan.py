@@ -114,9 +114,9 @@ def proofs(seconds, every):
     )
 
 
-def first_schedule(name, project, iterations):
+def search_briefly(name, project):
     began = time.process_time()
-    result = levelwise.solve(project, method="search", iterations=iterations, workers=1)
+    result = levelwise.solve(project, method="search", iterations=100, workers=1)
     seconds = f"{time.process_time() - began:.2f}"
     return name, result.status, result.objective or "-", result.bound or "-", seconds
 
@@ -126,17 +126,23 @@ def maximum_lags():
     for folder in ("ubo500", "ubo1000"):
         files = (data_folder() / "benchmarks" / folder).iterdir()
         files = sorted(files, key=lambda file: int(file.stem[3:]))
-        rows = (first_schedule(file.stem, levelwise.read(file), 100) for file in files)
+        rows = (search_briefly(file.stem, levelwise.read(file)) for file in files)
         print_table([folder, "status", "makespan", "bound", "CPU seconds"], rows)
 
 
-def growth():
+def growth(seconds):
     def project(size):
         return random_network(size, 4, max_lags=0, finish_to_start=True, resource_strength=0.1)
 
     warm_up(project(100))
-    rows = (first_schedule(size, project(size), 100) for size in (500, 5_000, 50_000))
-    print_table(["activities", "status", "makespan", "bound", "CPU seconds"], rows)
+    print_table(["activities", "first schedule", "at", "last", "bound", "seconds"], [])
+    for size in (5_000, 50_000):
+        result = levelwise.solve(project(size), time_limit=seconds, workers=WORKERS)
+        first = next(point for point in result.history if point.best is not None)
+        print(
+            f"| {size:,} | {first.best} | {first.seconds:.1f} s | {result.objective} | "
+            f"{result.bound} | {result.seconds:.1f} |"
+        )
 
 
 def main():
@@ -159,7 +165,7 @@ def main():
         case "lags":
             maximum_lags()
         case "growth":
-            growth()
+            growth(arguments.time_limit)
 
 
 if __name__ == "__main__":

@@ -108,3 +108,14 @@ def test_other_first_goals_are_refused_by_name():
     project = replace(crowded_project(0, 5, 1), deadline=50)
     with pytest.raises(UnsupportedError, match="squared as the first goal"):
         solve(project, "squared,makespan", method="search:genetic")
+
+
+def test_a_deadline_below_the_energy_bound_is_refuted():
+    plan = ProjectBuilder(deadline=10)
+    crew = plan.resource("crew", 1)
+    plan.activity("permit", 3)
+    for id in "ab":
+        plan.activity(id, 4, {crew: 1}, after="permit")
+    result = genetic(plan.build())
+    assert result.status == "infeasible"
+    assert "no finish before 11" in result.reason

@@ -39,12 +39,21 @@ def raise_bound(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
     """With the dearer weights, where the project is small enough for them."""
     if problem.size <= _MOST_FOR_PAIRS and not problem.features & _INEXACT:
         layout = Layout(problem)
-        incumbent.raise_bound(energy_bound(layout, weightings(layout, budget)), SOURCE)
+        report(energy_bound(layout, weightings(layout, budget)), problem, incumbent)
 
 
 def raise_quick_bound(layout: Layout, incumbent: Incumbent) -> None:
     if not layout.problem.features & _INEXACT:
-        incumbent.raise_bound(energy_bound(layout, weightings(layout)), SOURCE)
+        report(energy_bound(layout, weightings(layout)), layout.problem, incumbent)
+
+
+def report(bound: int, problem: Problem, incumbent: Incumbent) -> None:
+    deadline = problem.project.deadline
+    if deadline is not None and bound > deadline:
+        reason = f"the capacities allow no finish before {bound}, but the deadline is {deadline}"
+        incumbent.prove_infeasible(reason, SOURCE)
+    else:
+        incumbent.raise_bound(bound, SOURCE)
 
 
 def weightings(layout: Layout, budget: Budget | None = None) -> Weights:

@@ -8,7 +8,7 @@ import numpy as np
 
 from levelwise.analysis.network import Ints
 from levelwise.methods.search.makespan.draft import Draft, Indices, Links, Modes, below, chance
-from levelwise.methods.search.makespan.jit import hot, inner
+from levelwise.methods.search.makespan.jit import hot, inner, signed
 from levelwise.methods.search.makespan.lists import cross, drag, sort_by
 from levelwise.methods.search.makespan.population import COUNT, Population
 from levelwise.methods.search.makespan.totals import other_mode
@@ -42,7 +42,7 @@ def draw(space: Space, modes: Modes, draft: Draft, noise: float) -> None:
         reach = max(reach, space.latest[i])
     begin = top = key[size] = 0
     while begin < size:
-        end, value = np.int64(space.cycle_end[begin]), np.int64(reach)
+        end, value = signed(space.cycle_end[begin]), signed(reach)
         for i in range(begin, end):
             value = min(value, space.latest[i])
         value += int(reach * noise * chance(draft.random))

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from levelwise.analysis.network import Ints
-from levelwise.methods.search.makespan.jit import Choice, hot
+from levelwise.methods.search.makespan.jit import Choice, hot, signed
 
 Indices = NDArray[np.uint32]
 Flags = NDArray[np.uint8]
@@ -90,7 +90,7 @@ def new_draft(modes: Modes, units: int, seed: int, worker: int) -> Draft:
         spare=np.zeros(size + 1, np.uint32),
         flag=np.zeros(size + 1, np.uint8),
         counts=np.zeros(2**BUCKET_BITS + 1, np.uint32),
-        random=state,
+        random=state.astype(np.uint64),
     )
 
 
@@ -108,7 +108,7 @@ decoders = Choice(decode, is_hot=False)
 def below(random: NDArray[np.uint64], limit: int) -> int:
     """A random whole number from 0 to `limit` - 1, from a linear congruential generator."""
     random[0] = random[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return np.int64(((random[0] >> np.uint64(32)) * np.uint64(limit)) >> np.uint64(32))  # type: ignore[return-value]
+    return signed(((random[0] >> np.uint64(32)) * np.uint64(limit)) >> np.uint64(32))
 
 
 @hot

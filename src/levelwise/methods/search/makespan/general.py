@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-import numpy as np
-
 from levelwise.analysis.network import Ints
 from levelwise.methods.search.makespan.calendars import (
     ALWAYS,
@@ -34,7 +32,7 @@ from levelwise.methods.search.makespan.draft import (
     below,
     chance,
 )
-from levelwise.methods.search.makespan.jit import hot, inner
+from levelwise.methods.search.makespan.jit import hot, inner, signed
 from levelwise.methods.search.makespan.pushing import (
     FINISH_FLOOR,
     FLOOR,
@@ -202,10 +200,10 @@ def _begin(side: General, modes: Modes, draft: Draft, style: int, count: int) ->
 @places.of(General)
 def _place(side: General, modes: Modes, draft: Draft, work: Ints, j: int, horizon: int) -> bool:
     direction, usage, first_arc, arcs, lags, stocks, changeovers, _, haste = side
-    mode, floor, least_finish = np.int64(draft.mode[j]), work[FLOOR, j], work[FINISH_FLOOR, j]
+    mode, floor, least_finish = signed(draft.mode[j]), work[FLOOR, j], work[FINISH_FLOOR, j]
     start, finish = _fit(usage, stocks, changeovers, mode, floor, least_finish, horizon)
     if usage.facts[mode, IS_FREE] and (finish > horizon or below(draft.random, 1024) < haste[0]):
-        for rival in range(np.int64(modes.first[j]), np.int64(modes.first[j + 1])):
+        for rival in range(signed(modes.first[j]), signed(modes.first[j + 1])):
             if rival != mode and not excess_after(modes.uses, draft.left, mode, rival):
                 then = _fit(usage, stocks, changeovers, rival, floor, least_finish, horizon)
                 if then[1] < finish:
@@ -219,13 +217,13 @@ def _place(side: General, modes: Modes, draft: Draft, work: Ints, j: int, horizo
         return False
     draft.start[direction, j] = work[PLACED_AT, j] = start
     draft.finish[direction, j] = finish
-    _hold(usage, mode, start, finish, np.int64(1))
+    _hold(usage, mode, start, finish, signed(1))
     if changeovers.jobs.size:
         take_units(changeovers, draft.units, mode, start, finish)
     for arc in range(first_arc[j], first_arc[j + 1]):
         i, calendar = arcs[arc, HEAD], arcs[arc, LAG_CALENDAR]
         at = arcs[arc, LAG_AT] + arcs[arc, TAIL_STRIDE] * (mode - modes.first[j])
-        lag = lags[at + arcs[arc, HEAD_STRIDE] * (np.int64(draft.mode[i]) - modes.first[i])]
+        lag = lags[at + arcs[arc, HEAD_STRIDE] * (signed(draft.mode[i]) - modes.first[i])]
         time = finish if arcs[arc, FROM_FINISH] else start
         if calendar == ALWAYS or not (lag or arcs[arc, IS_MAXIMUM]):
             time += lag
@@ -239,20 +237,20 @@ def _place(side: General, modes: Modes, draft: Draft, work: Ints, j: int, horizo
         else:
             push(work, i, time)
     if stocks.changes.size:
-        change_stocks(stocks, mode, start, finish, np.int64(1))
+        change_stocks(stocks, mode, start, finish, signed(1))
         collect_debts(stocks, draft, direction, work, mode)
     return True
 
 
 @lifts.of(General)
 def _lift(side: General, modes: Modes, draft: Draft, j: int) -> None:
-    mode = np.int64(draft.mode[j])
+    mode = signed(draft.mode[j])
     start, finish = draft.start[side.direction, j], draft.finish[side.direction, j]
-    _hold(side.usage, mode, start, finish, np.int64(-1))
+    _hold(side.usage, mode, start, finish, signed(-1))
     if side.changeovers.jobs.size:
         free_units(side.changeovers, draft.units, mode, start)
     if side.stocks.changes.size:
-        change_stocks(side.stocks, mode, start, finish, np.int64(-1))
+        change_stocks(side.stocks, mode, start, finish, signed(-1))
 
 
 @fault_counts.of(General)

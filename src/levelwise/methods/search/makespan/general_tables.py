@@ -74,7 +74,8 @@ class GeneralTables:
     def _arcs(self, mirrored: bool) -> tuple[Ints, Ints, Ints, set[int]]:
         """The last item holds the activities whose mode some lag into them depends on."""
         layout, number = self.layout, self.layout.number.tolist()
-        rows, lags, tied = [], [], set()
+        lags: list[int] = []
+        rows, tied = [], set()
         for arc in layout.problem.network.arcs:
             ends, finishes = [number[arc.tail], number[arc.head]], [arc.from_finish, arc.to_finish]
             strides, at = [0, 0], len(lags)
@@ -135,9 +136,9 @@ class GeneralTables:
         by_mode: list[list[Piece]] = [[] for _ in layout.modes]
         for pieces, mode, calendar in zip(by_mode, layout.modes, self.calendar):
             for id, demand in mode.demands.items():
-                row = layout.limited.get(id)
-                if row is None or id in by_unit:
+                if id not in layout.limited or id in by_unit:
                     continue
+                row = layout.limited[id]
                 alike = len(calendars[row]) == 1 and len(capacities[row].points) == 1
                 kind = THROUGHOUT if alike or calendar == ALWAYS else IN_WORK
                 for since, until, units in as_profile(demand).pieces(0, mode.duration):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, Generic
 
+import numpy as np
 from numba.extending import overload
 
 from levelwise.methods.lean import lean_helper, lean_kernel
@@ -12,6 +13,8 @@ from levelwise.model.compiling import Function
 
 # Python calls an outer kernel. The machine code of a hot one is copied into its callers.
 outer, hot = lean_kernel, lean_helper
+# Tables hold unsigned indices. One type for all calls keeps a kernel from compiling twice.
+signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 _INNER = {"_nrt": False, "no_cfunc_wrapper": True, "no_cpython_wrapper": True}
 
 
@@ -30,7 +33,7 @@ class Choice(Generic[Function]):
 
     def __init__(self, stub: Function, *, is_hot: bool = True) -> None:
         self._functions: dict[type, Callable[..., Any]] = {}
-        options = {**_INNER, "forceinline": is_hot, "error_model": "numpy"}
+        options: Any = {**_INNER, "forceinline": is_hot, "error_model": "numpy"}
         overload(stub, jit_options=options, strict=False)(
             lambda table, *others: self._functions[table.instance_class]
         )

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-import numpy as np
-
 from levelwise.analysis.network import Ints
 from levelwise.methods.search.makespan.draft import Draft, Links, Modes
+from levelwise.methods.search.makespan.jit import signed
 from levelwise.methods.search.makespan.profiles import (
     Breakpoints,
     Steps,
@@ -52,7 +51,7 @@ def _place(side: Lagged, modes: Modes, draft: Draft, work: Ints, j: int, horizon
     draft.start[direction, j] = work[PLACED_AT, j] = time
     draft.finish[direction, j] = time + duration
     for link in range(first[1 - direction, j], first[1 - direction, j + 1]):
-        push(work, np.int64(other[link]), time + duration + lag[link])
+        push(work, signed(other[link]), time + duration + lag[link])
     return True
 
 

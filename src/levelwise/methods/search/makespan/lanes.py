@@ -5,12 +5,15 @@ None of them checks its indices: the caller pads each row by the lanes that it r
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic
+
+# A call leaves out the first parameter, which no type checker can know.
+intrinsic: Callable[[Any], Any] = extending.intrinsic
 
 LOOK = 64
 CHANGE = 32

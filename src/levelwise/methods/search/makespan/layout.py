@@ -142,8 +142,8 @@ class Layout:
         doubly = [r for r in project.resources if r.total is not None]
         limits = np.array([r.limit for r in project.nonrenewables] + [r.total for r in doubly])
         uses = np.zeros((len(self.modes), len(limits)), np.int64)
-        for row, mode in zip(uses, self.modes if len(limits) else ()):
-            row[:] = [mode.consumes.get(r.id, 0) for r in project.nonrenewables] + [
+        for used, mode in zip(uses, self.modes if len(limits) else ()):
+            used[:] = [mode.consumes.get(r.id, 0) for r in project.nonrenewables] + [
                 min(total(mode.demands.get(r.id, 0), mode.duration), (r.total or 0) + 1)
                 for r in doubly
             ]

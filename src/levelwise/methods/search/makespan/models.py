@@ -80,8 +80,7 @@ def _space(layout: Layout, both_ways: bool) -> Space:
     leading = (layout.cycle_end[tails] != layout.cycle_end[heads]) | (problem.network.lags > 0)
     links = links_of(layout.size, tails[leading], heads[leading], layout.gaps[leading])
     latest = layout.latest_starts()
-    base = np.argsort(latest, kind="stable")
-    base = base[np.argsort(layout.cycle_end[base], kind="stable")].astype(np.uint32)
+    base = np.lexsort((latest, layout.cycle_end)).astype(np.uint32)
     return Space(links, latest - latest.min(), layout.cycle_end, base, both_ways)
 
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from levelwise.analysis.network import Ints
 from levelwise.methods.search.makespan.draft import Indices
-from levelwise.methods.search.makespan.jit import Choice
+from levelwise.methods.search.makespan.jit import Choice, signed
 from levelwise.methods.search.makespan.lanes import (
     CHANGE,
     LOOK,
@@ -146,10 +146,10 @@ def _clear_breakpoints(profile: Breakpoints) -> None:
 @_earliest_fit.of(Breakpoints)
 def _fit_breakpoints(profile: Breakpoints, mode: int, duration: int, time: int) -> int:
     first, needs, (span, points, _) = profile
-    begin, end = np.int64(first[mode]), np.int64(first[mode + 1])
+    begin, end = signed(first[mode]), signed(first[mode + 1])
     need, agreed = begin, 0
     while agreed < end - begin:
-        at = locate(span, points, np.int64(needs[need, ROW]), time)
+        at = locate(span, points, signed(needs[need, ROW]), time)
         while points[at, TIME] < time + duration:
             if points[at, LEVEL] < needs[need, UNITS]:
                 time, agreed = points[at + 1, TIME], 0
@@ -165,5 +165,5 @@ def _occupy_breakpoints(
 ) -> None:
     first, needs, (span, points, _) = profile
     for need in range(first[mode], first[mode + 1]):
-        row = np.int64(needs[need, ROW])
+        row = signed(needs[need, ROW])
         add(span, points, row, time, time + duration, -sign * needs[need, UNITS])

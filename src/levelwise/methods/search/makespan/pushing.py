@@ -26,7 +26,7 @@ from levelwise.methods.search.makespan.draft import (
     below,
     decoders,
 )
-from levelwise.methods.search.makespan.jit import Choice, hot
+from levelwise.methods.search.makespan.jit import Choice, hot, signed
 
 # Rows of `Pushing.work`. The last place of BUMPED counts its entries, and that of PLACE the list's.
 FLOOR, FINISH_FLOOR, PLACED_AT, PUSHES, PLACE, BUMPED = range(6)
@@ -159,7 +159,7 @@ def _decode(
     begin(side, modes, draft, style, count)
     _open(model, draft, direction, count)
     timed = model.both_ways or (direction == 0 and model.tardiness.size == 0)
-    limit = np.int64(min(cutoff, 2.0**62)) if timed else FOREVER
+    limit = signed(min(cutoff, 2.0**62)) if timed else FOREVER
     # Undoing all that was placed after the pushed activity never ends later than a schedule that
     # the list was sorted by. Taking out that one alone is quicker, and lets others overtake it.
     patience, effort = FOREVER, min(1000 * (count + 10), 20 * count + 300_000)
@@ -172,7 +172,7 @@ def _decode(
     position = reached = 0
     score = 0.0
     while position < count:
-        j = np.int64(order[position])
+        j = signed(order[position])
         position += 1
         if work[PLACED_AT, j] != UNPLACED:
             continue
@@ -200,7 +200,7 @@ def _decode(
                 undo = min(undo, work[PLACE, i])
         work[BUMPED, size] = 0
         for later in range(reached - 1, undo, -1):
-            i = np.int64(order[later])
+            i = signed(order[later])
             if work[PLACED_AT, i] != UNPLACED:
                 lift(side, modes, draft, i)
                 work[PLACED_AT, i] = UNPLACED

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-import numpy as np
-
 from levelwise.analysis.network import Ints
 from levelwise.methods.search.makespan.draft import (
     DRAWN,
@@ -17,6 +15,7 @@ from levelwise.methods.search.makespan.draft import (
     below,
     decoders,
 )
+from levelwise.methods.search.makespan.jit import signed
 from levelwise.methods.search.makespan.profiles import (
     Breakpoints,
     Steps,
@@ -50,7 +49,7 @@ def _decode(
     (first, other, lag), head, profile = model
     size, finish = draft.mode.size, draft.finish[direction]
     order, start = draft.order[direction], draft.start[direction]
-    limit = np.int64(min(cutoff, 2.0**62))
+    limit = signed(min(cutoff, 2.0**62))
     choosing = modes.duration.size > size and style != KEEP and style != DRAWN
     hurry = thrift = end = 0
     if choosing:
@@ -63,12 +62,12 @@ def _decode(
     makespan = 0
     for place in range(size):
         j = order[place]
-        ready, link = head[direction, j], np.int64(first[direction, j])
+        ready, link = head[direction, j], signed(first[direction, j])
         while link < first[direction, j + 1]:
             for ahead in range(LINKS_AT_ONCE):
                 ready = max(ready, finish[other[link + ahead]] + lag[link + ahead])
             link += LINKS_AT_ONCE
-        mode = np.int64(draft.mode[j])
+        mode = signed(draft.mode[j])
         duration = modes.duration[mode]
         time = earliest_fit(profile, mode, duration, ready)
         draw = below(draft.random, 1024) if choosing else 1024
@@ -80,12 +79,12 @@ def _decode(
                 by = time + duration - 1 + saves if hurried else end - draft.start[1 - direction, j]
                 if rival == mode or ready + steps > by or not (hurried or saves):
                     continue
-                if excess_after(modes.uses, draft.left, mode, np.int64(rival)):
+                if excess_after(modes.uses, draft.left, mode, signed(rival)):
                     continue
-                then = earliest_fit(profile, np.int64(rival), steps, ready)
+                then = earliest_fit(profile, signed(rival), steps, ready)
                 if then + steps <= by:
-                    switch(modes.uses, draft.left, mode, np.int64(rival))
-                    mode, duration, time = np.int64(rival), steps, then
+                    switch(modes.uses, draft.left, mode, signed(rival))
+                    mode, duration, time = signed(rival), steps, then
             draft.mode[j] = mode
         occupy(profile, mode, duration, time, 1)
         start[j], finish[j] = time, time + duration

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from levelwise.analysis.network import Ints
 from levelwise.methods.search.makespan.draft import Draft, Modes, below
-from levelwise.methods.search.makespan.jit import hot, inner
+from levelwise.methods.search.makespan.jit import hot, inner, signed
 
 _TRIES_FOR_EACH_ACTIVITY = 8
 
@@ -29,7 +27,7 @@ def switch(uses: Ints, left: Ints, old: int, new: int) -> None:
 @hot
 def other_mode(modes: Modes, draft: Draft, activity: int) -> int:
     """One of the activity's other modes at random; its only one if it has no other."""
-    first = np.int64(modes.first[activity])
+    first = signed(modes.first[activity])
     count = modes.first[activity + 1] - first
     mode = draft.mode[activity] + 1 + below(draft.random, count - 1)
     return mode if mode < first + count else mode - count
@@ -50,7 +48,7 @@ def repair_totals(modes: Modes, draft: Draft) -> None:
         if excess == 0:
             break
         i = below(draft.random, size)
-        old, new = np.int64(draft.mode[i]), other_mode(modes, draft, i)
+        old, new = signed(draft.mode[i]), other_mode(modes, draft, i)
         after = excess_after(modes.uses, left, old, new)
         if after < excess or (after == excess and below(draft.random, 8) == 0):
             switch(modes.uses, left, old, new)

@@ -10,7 +10,7 @@ import numpy as np
 from levelwise.analysis.problem import Problem
 from levelwise.methods.budget import Budget
 from levelwise.methods.incumbent import Incumbent
-from levelwise.methods.search.makespan.bounds import Weights, energy_bound, weightings
+from levelwise.methods.search.makespan.bounds import Weights, energy_bound, report, weightings
 from levelwise.methods.search.makespan.layout import Layout, links_of
 from levelwise.methods.search.makespan.profiles import new_profile
 from levelwise.methods.search.makespan.tree_kernel import (
@@ -33,7 +33,7 @@ def enumerate_schedules(problem: Problem, budget: Budget, incumbent: Incumbent) 
     """The project and its mirror image take turns, since either can be far the easier."""
     layout = Layout(problem)
     weights = weightings(layout, budget.part(share=0.3))
-    incumbent.raise_bound(energy_bound(layout, weights), SOURCE)
+    report(energy_bound(layout, weights), problem, incumbent)
     sides = [_Side(layout, weights, direction) for direction in (0, 1)]
     nodes = inf if budget.iterations is None else budget.iterations
     while not (budget.expired or incumbent.done or incumbent.open_rank) and nodes > 0:

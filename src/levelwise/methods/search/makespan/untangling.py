@@ -18,7 +18,7 @@ from levelwise.methods.search.makespan.draft import (
     chance,
     decode,
 )
-from levelwise.methods.search.makespan.jit import inner, outer
+from levelwise.methods.search.makespan.jit import inner, outer, signed
 from levelwise.methods.search.makespan.pushing import PLACE, PUSHES, Pushing
 from levelwise.methods.search.makespan.totals import other_mode
 
@@ -49,7 +49,7 @@ def untangle(
     for attempt in range(1, tries + 1):
         for position in range(count):
             draft.order[0, position] = space.base[since + position]
-        score = decode(model, modes, draft, np.int64(0), np.int64(FRESH), np.inf)
+        score = decode(model, modes, draft, signed(0), signed(FRESH), np.inf)
         if score < FAILED:
             for i in range(since, until):
                 draft.key[i] = draft.start[0, i]
@@ -61,7 +61,7 @@ def untangle(
             most = max(most, work[PUSHES, i])
         reach = 2 + count * chance(random) ** 3
         for position in range(count):
-            i = np.int64(space.base[since + position])
+            i = signed(space.base[since + position])
             draft.key[i] = 16 * position
             if 2 * work[PUSHES, i] >= most or below(random, count) < 2:
                 draft.key[i] += int(16 * reach * (2 * chance(random) - 1.1))
