@@ -2,8 +2,6 @@
 
 import argparse
 import resource
-import time
-from math import inf
 from statistics import mean
 
 import levelwise
@@ -119,32 +117,20 @@ def growth(arguments):
     """Generated projects in rising size; memory is the process's peak so far."""
     rows = []
     for size in arguments.sizes:
-        project, began = random_network(size, 5, seed=arguments.seed), time.monotonic()
+        project = random_network(size, 5, seed=arguments.seed)
         result = level(project, "squared", arguments.seconds[0], arguments, deadline_factor=1.1)
-        ended, unleveled = (
-            time.monotonic() - began,
-            next(p.best for p in result.history if p.best),
-        )
-        first = next((point for point in result.history if (point.best or inf) < unleveled), None)
-        found = (
-            ("none", "")
-            if first is None
-            else (f"{first.seconds:.2f}", f"{first.best / unleveled:.3f}")
-        )
-        memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
-        gap = 100 * (1 - result.bound / result.objective)
+        found = [point for point in result.history if point.best is not None]
+        unleveled = found[0].best
+        first = next((point for point in found if point.best < unleveled), None)
+        opening = [f"{first.seconds:.2f}", f"{first.best / unleveled:.3f}"] if first else ["", ""]
+        ending = [
+            f"{result.objective / unleveled:.3f}",
+            f"{1 - result.bound / result.objective:.1%}",
+        ]
         rows.append(
-            [
-                size,
-                *found,
-                f"{ended:.2f}",
-                f"{result.objective / unleveled:.3f}",
-                f"{gap:.1f}",
-                memory,
-            ]
+            [size, *opening, *ending, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024]
         )
-    header = ["Activities", "First leveled, s", "Share of the earliest starts' value", "End, s"]
-    print_table([*header, "Share at the end", "Gap, %", "MB"], rows)
+    print_table(["Activities", "First leveled, s", "Its value", "Last value", "Gap", "MB"], rows)
 
 
 def main():
