@@ -7,6 +7,7 @@ import levelwise
 from benchmarks.common import instance_path, published_bounds
 from levelwise.methods.classic.branching import conflicts, instance
 from levelwise.model.objectives import parse_objective
+from levelwise.solving.solve import solve
 from tests.classic.test_consistency import crowded_project
 from tests.support.enumeration import assert_agrees_with_enumeration, feasible_schedules
 from tests.support.random_projects import PLAIN, mixed_project
@@ -55,7 +56,7 @@ def assert_exact(extra, objective, **options):
     for project, values in cases(extra):
         options = {"warm_start": False, **options}
         keywords = {"method_options": options, "iterations": 10**6}
-        result = levelwise.solve(project, objective, method="bnb", **keywords)
+        result = solve(project, objective, method="bnb", **keywords)
         assert not result.warnings
         assert result.status == ("optimal" if values else "infeasible"), project.name
         if values:
@@ -106,7 +107,7 @@ def two_sites():
 
 
 def test_delayed_activities_may_follow_different_ones_after_changeovers():
-    result = levelwise.solve(two_sites().build(), "earliness-tardiness", method="bnb")
+    result = solve(two_sites().build(), "earliness-tardiness", method="bnb")
     assert result.objective == 2
     assert_agrees_with_enumeration(result)
 
@@ -116,24 +117,24 @@ def test_an_activity_may_work_in_the_break_of_another():
     plan.resource("press", 1)
     plan.activity("days", 2, {"press": 1}, calendar=plan.calendar("days", (1, 0)))
     plan.activity("any", 1, {"press": 1})
-    assert levelwise.solve(plan.build(), method="bnb").schedule.starts == (0, 1)
+    assert solve(plan.build(), method="bnb").schedule.starts == (0, 1)
 
 
 def test_refusals_name_their_cause():
     plan = two_sites()
     plan.activity("ferry", 1, {"rig": 1})
     with pytest.raises(levelwise.UnsupportedError, match=r"triangle.*rig from north over ferry to"):
-        levelwise.solve(plan.build(), method="bnb")
+        solve(plan.build(), method="bnb")
     project = mixed_project(0, ["calendars"], chance=1)
     with pytest.raises(levelwise.UnsupportedError, match="calendars together with npv"):
-        levelwise.solve(project, "npv", method="bnb")
+        solve(project, "npv", method="bnb")
     with pytest.raises(levelwise.InputError, match="no consistency test 'edge'"):
-        levelwise.solve(two_sites().build(), method="bnb", method_options={"tests": "edge"})
+        solve(two_sites().build(), method="bnb", method_options={"tests": "edge"})
 
 
 @pytest.mark.parametrize(("folder", "step"), [("ubo10", 6), ("cum_ubo20", 6), ("mm_j10", 200)])
 def test_published_optima(data, folder, step):
     for name, row in list(published_bounds(folder).items())[::step]:
         project = levelwise.read(instance_path(f"{folder}/{name}"))
-        result = levelwise.solve(project, method="bnb", iterations=10**6)
+        result = solve(project, method="bnb", iterations=10**6)
         assert (result.status, result.objective) == (row["status"], row["upper"])

@@ -13,6 +13,7 @@ from levelwise.methods.classic.descent.network import cost_network
 from levelwise.methods.classic.descent.optimum import flattest_ascent, steepest_descent
 from levelwise.methods.incumbent import Incumbent
 from levelwise.model.objectives import parse_objective
+from levelwise.solving.solve import solve
 from tests.support.enumeration import assert_agrees_with_enumeration, optimum
 from tests.support.random_projects import mixed_project, random_project
 
@@ -60,7 +61,7 @@ def test_agrees_with_enumeration(objective, variant):
         choices = ("lags", "max_lags", "dates", "events", "inventories", "flows")
         project = without_stock_limits(mixed_project(seed, choices, size=3, chance=0.6))
         options = {"variant": variant}
-        result = levelwise.solve(project, objective, method="descent", method_options=options)
+        result = solve(project, objective, method="descent", method_options=options)
         assert_agrees_with_enumeration(result)
 
 
@@ -108,10 +109,8 @@ def test_refusals_name_their_cause():
     plan.activity("use", 1, at_start={"steel": -1})
     plan.activity("make", 1, at_finish={"steel": 1})
     with pytest.raises(levelwise.UnsupportedError, match="limits of the inventory steel"):
-        levelwise.solve(plan.build(), "holding", method="descent")
+        solve(plan.build(), "holding", method="descent")
     with pytest.raises(levelwise.UnsupportedError, match="npv in a sum"):
-        levelwise.solve(wide_project(0), "npv+makespan", method="descent")
+        solve(wide_project(0), "npv+makespan", method="descent")
     with pytest.raises(levelwise.InputError, match="one of primal, dual, not 'both'"):
-        levelwise.solve(
-            wide_project(0), "npv", method="descent", method_options={"variant": "both"}
-        )
+        solve(wide_project(0), "npv", method="descent", method_options={"variant": "both"})

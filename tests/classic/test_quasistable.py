@@ -9,6 +9,7 @@ from levelwise.methods.budget import Budget
 from levelwise.methods.incumbent import Incumbent
 from levelwise.model.objectives import LEVELING, parse_objective
 from levelwise.solving.settings import with_thresholds
+from levelwise.solving.solve import level, solve
 from levelwise.solving.table import METHODS
 from tests.support.enumeration import feasible_schedules
 from tests.support.random_projects import PLAIN, mixed_project, random_project
@@ -26,7 +27,7 @@ def cases():
 def outcomes(objective, method, **keywords):
     (goal,) = parse_objective(objective)
     for project, values in cases():
-        result = levelwise.solve(project, objective, method=method, **keywords)
+        result = solve(project, objective, method=method, **keywords)
         assert not result.warnings
         yield result, min(map(goal.score, values), default=None)
 
@@ -68,7 +69,8 @@ def test_the_generation_scheme_finds_a_schedule_wherever_there_is_one(objective)
     ],
 )
 def test_schedules_stay_in_their_class(method, options, belongs):
-    for seed in range(10):
+    judged = 0
+    for seed in range(25):
         project = random_project(seed, ["lags", "max_lags", "events"], size=12, slack=6)
         problem = Problem(project, parse_objective("squared"))
         incumbent = Incumbent(problem)
@@ -77,6 +79,8 @@ def test_schedules_stay_in_their_class(method, options, belongs):
         except levelwise.Contradiction:
             continue
         assert belongs(project, incumbent.schedule)
+        judged += 1
+    assert judged >= 3
 
 
 def test_the_tree_proves_the_stored_optima(data):
@@ -85,7 +89,7 @@ def test_the_tree_proves_the_stored_optima(data):
     for row in leveling_rows("rip10")[::7]:
         project = levelwise.read(data / "benchmarks" / row["instance"])
         keywords = {"deadline": row["deadline"], "iterations": 10**8}
-        result = levelwise.level(project, row["objective"], method="tree", **keywords)
+        result = level(project, row["objective"], method="tree", **keywords)
         assert (result.status, result.objective) == ("optimal", row["best"])
 
 
@@ -95,4 +99,4 @@ def test_a_long_horizon_is_refused_in_plain_words():
     for id in "ab":
         plan.activity(id, 10**8, {"crew": 1})
     with pytest.raises(levelwise.UnsupportedError, match="coarser step"):
-        levelwise.level(plan.build(), method="tabu")
+        level(plan.build(), method="tabu")

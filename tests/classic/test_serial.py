@@ -5,6 +5,7 @@ from levelwise.analysis.problem import Problem
 from levelwise.methods.classic.serial.supply import constraints_of
 from levelwise.methods.classic.serial.tournament import RULES, cpru
 from levelwise.model.objectives import parse_objective
+from levelwise.solving.solve import solve
 from tests.support.enumeration import optimum
 from tests.support.random_projects import mixed_project
 
@@ -23,7 +24,7 @@ def test_small_projects_get_a_checked_and_mostly_optimal_schedule(method, rules,
         best = optimum(project, MAKESPAN)
         for rule in rules:
             options = {"rule": rule, "passes": 60}
-            result = levelwise.solve(project, method=method, method_options=options)
+            result = solve(project, method=method, method_options=options)
             assert not result.warnings
             assert best is None or result.status != "infeasible"
             hits.append(result.objective == (best and best[0]))
@@ -35,7 +36,7 @@ def test_the_serial_scheme_misses_the_optimum_of_hartmanns_counterexample():
     plan.resource("lab", [2, 2, 4, 2])
     for id in "ab":
         plan.activity(id, 2, {"lab": [1, 2]})
-    assert levelwise.solve(plan.build(), method="tournament").objective == 4
+    assert solve(plan.build(), method="tournament").objective == 4
     assert optimum(plan.build(), MAKESPAN) == (3,)
 
 
@@ -57,7 +58,7 @@ def test_many_large_capacities_take_several_words():
     resources = [plan.resource(f"r{k}", 10**9) for k in range(5)]
     for i in range(3):
         plan.activity(f"a{i}", 2, {resources[i]: 10**9, resources[4]: 5 * 10**8})
-    assert levelwise.solve(plan.build(), method="tournament").objective == 4
+    assert solve(plan.build(), method="tournament").objective == 4
 
 
 def test_unscheduling_lets_a_maximum_lag_be_met():
@@ -68,7 +69,7 @@ def test_unscheduling_lets_a_maximum_lag_be_met():
     plan.activity("mix", 1)
     plan.activity("bake", 1, {"oven": 1})
     plan.link("mix", "bake", max_lag=0)
-    result = levelwise.solve(plan.build(), method="priority", method_options={"passes": 1})
+    result = solve(plan.build(), method="priority", method_options={"passes": 1})
     assert result.schedule.starts == (0, 0, 2, 3)
 
 
@@ -85,4 +86,4 @@ def test_bad_options_are_named(method, option, value):
     project = levelwise.ProjectBuilder()
     project.activity("a", 1)
     with pytest.raises(levelwise.InputError, match=f"option {option}"):
-        levelwise.solve(project.build(), method=method, method_options={option: value})
+        solve(project.build(), method=method, method_options={option: value})

@@ -63,7 +63,7 @@ def is_feasible_relation(project: Project, relation: Iterable[Link] = ()) -> boo
 def feasible_relation(project: Project, schedule: Schedule, minimal: bool = True) -> list[Link]:
     """A feasible relation that the schedule meets, for the schedule's modes.
 
-    If `minimal`, none of its links can be dropped, which takes about three times as long.
+    If `minimal`, none of its links can be dropped, which takes further tests.
     """
     verdict = check(project, schedule, ())
     if not verdict:
