@@ -39,7 +39,8 @@ def with_ten_times_the_demand(plant):
         name: product | {key: 10 * product[key] for key in ("demand",) if key in product}
         for name, product in plant["products"].items()
     }
-    return plant | {"products": products}
+    # Nothing uses the residue, so its tank must take all of it.
+    return plant | {"products": products | {"residue": {"tank": 10 * products["residue"]["tank"]}}}
 
 
 def with_ten_parks(case):

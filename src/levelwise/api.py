@@ -204,6 +204,17 @@ def destinations(options: dict[str, Any]) -> tuple[Path | None, Path | None, boo
     return out and Path(out), report and Path(report), options.pop("overwrite", False)
 
 
+def explained(result: Result, budget: Budget) -> Result:
+    """An infeasible result gets its conflict and the fixes."""
+    if result.status != "infeasible":
+        return result
+    from levelwise.studies.conflicts import explain
+
+    # Iterations alone set no time limit, and shrinking a conflict can take very long.
+    seconds = budget.remaining if isfinite(budget.remaining) else solving.DEFAULT_TIME_LIMIT
+    return replace(result, conflict=explain(result, budget.part(seconds)))
+
+
 def _run(
     source: Project | File, objective: str | Iterable[str] | None, options: dict[str, Any]
 ) -> Result:
@@ -221,12 +232,8 @@ def _run(
         result = with_safe_links(result)
     else:
         result = solving.solve(project, objective, budget=budget, **options)
-    if result.status == "infeasible" and explaining:
-        from levelwise.studies.conflicts import explain
-
-        # Iterations alone set no time limit, and shrinking a conflict can take very long.
-        seconds = budget.remaining if isfinite(budget.remaining) else solving.DEFAULT_TIME_LIMIT
-        result = replace(result, conflict=explain(result, budget.part(seconds)))
+    if explaining:
+        result = explained(result, budget)
     result = replace(result, seconds=budget.elapsed)
     if out is not None and (result.schedule is not None or out.suffix.lower() == ".json"):
         notes = formats.write_result(result, out)

@@ -14,6 +14,7 @@ from levelwise import api, formats
 from levelwise.api import File, ProblemKeywords
 from levelwise.apps.outcome import Outcome
 from levelwise.apps.saving import check_savable, save
+from levelwise.methods.budget import Budget
 from levelwise.model.project import Project
 from levelwise.model.schedule import Schedule
 from levelwise.solving.result import Result
@@ -102,7 +103,7 @@ def _from_own_input(entry: str, source: Source, options: dict[str, Any]) -> Outc
     if out is not None:
         check_savable(out, None if overwrite or isinstance(source, Mapping) else Path(source))
     outcome: Outcome = application(source, budget=budget, **options)
-    return _delivered(outcome, budget.elapsed, out, report, own_tables=True)
+    return _delivered(outcome, budget, out, report, own_tables=True)
 
 
 def _from_project(
@@ -114,14 +115,16 @@ def _from_project(
     if out is not None:
         formats.check_writable(out, project, overwrite)
     outcome = application(project, Settings(**options), budget=budget, progress=progress)
-    return _delivered(outcome, budget.elapsed, out, report, own_tables=False)
+    return _delivered(outcome, budget, out, report, own_tables=False)
 
 
 def _delivered(
-    outcome: Outcome, seconds: float, out: Path | None, report: Path | None, own_tables: bool
+    outcome: Outcome, budget: Budget, out: Path | None, report: Path | None, own_tables: bool
 ) -> Outcome:
     if outcome.result is not None:
-        outcome = replace(outcome, result=replace(outcome.result, seconds=seconds))
+        result = replace(api.explained(outcome.result, budget), seconds=budget.elapsed)
+        why = () if result.conflict is None else ("", *str(result.conflict).splitlines())
+        outcome = replace(outcome, result=result, headline=(*outcome.headline, *why))
     if out is not None and (own_tables or out.suffix.lower() == ".json"):
         save(outcome, out)
     elif out is not None and outcome.result is not None and outcome.result.schedule is not None:
