@@ -84,7 +84,9 @@ class Incumbent:
     def evaluate(self, schedule: Schedule) -> Score | None:
         """The checker's score of a schedule; None if it breaks a constraint."""
         project = self.problem.project
-        verdict = check(project, with_units(project, schedule), self.problem.objectives)
+        verdict = check(
+            project, with_units(project, schedule), self.problem.objectives, stop_at_first=True
+        )
         return tuple(goal.score(verdict.values) for goal in self.problem.goals) if verdict else None
 
     def offer(self, schedule: Schedule, source: str, *, tentative: bool = False) -> bool:
@@ -95,7 +97,7 @@ class Incumbent:
         """
         project = self.problem.project
         schedule = with_units(project, schedule)
-        verdict = check(project, schedule, self.problem.objectives)
+        verdict = check(project, schedule, self.problem.objectives, stop_at_first=True)
         if not verdict:
             if not tentative:
                 self.warn(f"a schedule from {source} failed the check: {verdict.violations[0]}")

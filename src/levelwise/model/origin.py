@@ -14,11 +14,13 @@ if TYPE_CHECKING:
 class Dated(NamedTuple):
     """A schedule in the file's own time: start and finish by task id, and what to tell the user.
 
-    It may hold tasks that are no activities, such as summaries and finished work.
+    It may hold tasks that are no activities, such as summaries and finished work. `broken` names
+    the links, dates and limits that hold in steps but not at these dates.
     """
 
     dates: Mapping[str, tuple[datetime, datetime]]
     notes: tuple[str, ...] = ()
+    broken: tuple[str, ...] = ()
 
 
 class Origin(Protocol):

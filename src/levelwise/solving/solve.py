@@ -99,7 +99,19 @@ def solve(
     # A method that overran its time may still be writing to the incumbent.
     final = incumbent.fork()
     result = Result.of(final, project, chosen, plug.name, settle(final))
-    return replace(result, seconds=budget.elapsed - began, interrupted=interrupted)
+    result = replace(result, seconds=budget.elapsed - began, interrupted=interrupted)
+    return _unless_broken(result)
+
+
+def _unless_broken(result: Result) -> Result:
+    """A schedule that fails at the file's exact dates is no schedule."""
+    dated = None if result.project.origin is None else result.dated
+    if dated is None or not dated.broken:
+        return result
+    warnings = (*result.warnings, *dated.notes)
+    return replace(
+        result, status="unknown", schedule=None, objective=None, values={}, warnings=warnings
+    )
 
 
 def _opening(problem: Problem, plug: Method, budget: Budget, initial: Schedule | None) -> Incumbent:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import chain, islice
 
 from levelwise.model.check import resources, staffing, stocks, timing
 from levelwise.model.check.timetable import Timetable, Violation
@@ -13,6 +14,18 @@ from levelwise.model.project import Project
 from levelwise.model.schedule import Schedule
 
 __all__ = ["Timetable", "Verdict", "Violation", "check"]
+
+_RULES = (
+    timing.dates,
+    timing.calendars,
+    timing.links,
+    timing.groups,
+    resources.capacities,
+    resources.totals,
+    resources.changeovers,
+    stocks.inventories,
+    stocks.cash,
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,8 +43,17 @@ class Verdict:
         return self.ok
 
 
-def check(project: Project, schedule: Schedule, objectives: Iterable[str] = NAMES) -> Verdict:
-    """Judge a schedule. Without a deadline, the objectives take its makespan for one."""
+def check(
+    project: Project,
+    schedule: Schedule,
+    objectives: Iterable[str] = NAMES,
+    *,
+    stop_at_first: bool = False,
+) -> Verdict:
+    """Judge a schedule. Without a deadline, the objectives take its makespan for one.
+
+    With `stop_at_first`, a failed verdict has one violation and no values.
+    """
     malformed = tuple(timing.shape(project, schedule))
     if malformed:
         return Verdict(malformed, {})
@@ -39,15 +61,8 @@ def check(project: Project, schedule: Schedule, objectives: Iterable[str] = NAME
         plan = staffing.StaffedPlan(project, schedule)
         return Verdict(tuple(plan.violations()), plan.values(objectives))
     table = Timetable(project, schedule)
-    violations = (
-        *timing.dates(table),
-        *timing.calendars(table),
-        *timing.links(table),
-        *timing.groups(table),
-        *resources.capacities(table),
-        *resources.totals(table),
-        *resources.changeovers(table),
-        *stocks.inventories(table),
-        *stocks.cash(table),
-    )
+    found = chain.from_iterable(rule(table) for rule in _RULES)
+    violations = tuple(islice(found, 1 if stop_at_first else None))
+    if violations and stop_at_first:
+        return Verdict(violations, {})
     return Verdict(violations, {name: objective_value(table, name) for name in objectives})

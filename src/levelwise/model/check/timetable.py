@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -94,9 +95,12 @@ class Timetable:
     def users(self, resource: str, step: int) -> list[str]:
         """The ids of the activities that load the resource in this step."""
         users = []
-        for i in self._demanding[resource]:
-            if not self.starts[i] <= step < self.finishes[i]:
-                continue
+        by_start, longest = self._demanding[resource]
+        first, last = (
+            bisect_right(by_start, time, key=self.starts.__getitem__)
+            for time in (step - longest, step)
+        )
+        for i in sorted(i for i in by_start[first:last] if step < self.finishes[i]):
             demand, done = self.modes[i].demands[resource], 0
             for since, until in self.runs[i]:
                 units = demand.at(done + step - since) if isinstance(demand, Profile) else demand
@@ -106,12 +110,19 @@ class Timetable:
         return users
 
     @cached_property
-    def _demanding(self) -> dict[str, list[int]]:
-        demanding = defaultdict(list)
-        for i, mode in enumerate(self.modes):
-            for resource in mode.demands:
-                demanding[resource].append(i)
-        return demanding
+    def _demanding(self) -> dict[str, tuple[list[int], int]]:
+        """By resource, its users in the order of their starts, and the longest span among them."""
+        users: dict[str, list[int]] = {resource.id: [] for resource in self.project.resources}
+        for i in sorted(range(len(self.starts)), key=self.starts.__getitem__):
+            for resource in self.modes[i].demands:
+                users[resource].append(i)
+        return {
+            resource: (
+                ordered,
+                max((self.finishes[i] - self.starts[i] for i in ordered), default=0),
+            )
+            for resource, ordered in users.items()
+        }
 
 
 def _accumulated(changes: dict[int, int]) -> Profile:
