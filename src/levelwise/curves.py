@@ -52,7 +52,7 @@ def tradeoff(
         from levelwise.report.tradeoff import write_tradeoff
 
         write_tradeoff(curve, report, picked)
-    notes = []
+    notes: list[str] = []
     for number, _, result in curve.points:
         if number in paths and result.schedule is not None:
             notes += formats.write_result(result, paths[number])

@@ -40,6 +40,7 @@ def declared_features(project: Project) -> set[Feature]:
     """The features that show in the project's fields. Those of its links need the network."""
     activities, resources = project.activities, project.resources
     modes = [mode for activity in activities for mode in activity.modes]
+    users = (activities, resources, project.links)
     present = {
         Feature.CAPACITIES: any(r.capacity is not None for r in resources),
         Feature.RELEASE_DATES: any(a.release for a in activities),
@@ -51,7 +52,7 @@ def declared_features(project: Project) -> set[Feature]:
         ),
         Feature.GROUPS: project.groups,
         Feature.CALENDARS: project.calendars
-        and any(item.calendar is not None for item in (*activities, *resources, *project.links)),
+        and any(item.calendar is not None for items in users for item in items),
         Feature.MODES: len(modes) > len(activities),
         Feature.NONRENEWABLES: project.nonrenewables or any(r.total is not None for r in resources),
         Feature.INVENTORIES: project.inventories,

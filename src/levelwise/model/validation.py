@@ -36,7 +36,7 @@ class _Item:
     def whole(self, field: str, value: Any, least: int = 0) -> None:
         if type(value) is not int and (isinstance(value, bool) or not isinstance(value, Integral)):
             self.refuse(f"{field} must be a whole number, not {value!r}")
-        if abs(value) > MAX_NUMBER:
+        if not -MAX_NUMBER <= int(value) <= MAX_NUMBER:
             self.refuse(f"{field} {value} is beyond the limit of {MAX_NUMBER:,}")
         if value < least:
             self.refuse(f"{field} must be at least {least}, not {value}")
@@ -48,7 +48,7 @@ class _Item:
     def number(self, field: str, value: Any, least: float = 0) -> None:
         if type(value) is not int and not (isinstance(value, Real) and isfinite(value)):
             self.refuse(f"{field} must be a finite number, not {value!r}")
-        if abs(value) > MAX_PRICE:
+        if value > MAX_PRICE or value < -MAX_PRICE:
             self.refuse(f"{field} {value} is beyond the limit of {MAX_PRICE:,}")
         if value < least:
             self.refuse(f"{field} must be at least {least}, not {value}")

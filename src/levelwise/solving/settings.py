@@ -133,7 +133,7 @@ def _deadline(project: Project, settings: Settings) -> int | None:
 
 def named(kind: str, items: Sequence[Any], names: Iterable[str]) -> dict[str, str]:
     """The id of each item meant, mapped to the user's word: an id, a name, or a list of them."""
-    found = {}
+    found: dict[str, str] = {}
     for name in names:
         word = str(name).strip()
         matches = [item for item in items if item.id == word] or [

@@ -61,7 +61,7 @@ class BatchingProblem:
         totals = np.rint((least.values if lean is None else lean)[grains])
         if chosen.sum() > MAX_BATCHES:
             raise InputError(f"the demand takes more than the limit of {MAX_BATCHES:,} batches")
-        sizes = {}
+        sizes: dict[str, list[Fraction]] = {}
         for train, count, total in zip(self.trains, map(int, chosen), map(int, totals)):
             split = [total // count + (batch < total % count) for batch in range(count)]
             sizes |= {task: [grain * part for part in split] for task, grain in train.items()}

@@ -8,13 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from levelwise.analysis.network import Ints
-from levelwise.apps.manufacturing.planning_input import Works
+from levelwise.apps.manufacturing.planning_input import Level, Works
 from levelwise.methods.budget import Budget
 from levelwise.methods.milp.highs import solve_model
 from levelwise.methods.milp.linear import ABSENT, LinearModel
 
 # Lots this close to the cheapest are good enough to try on the machines.
 _GAP = 0.002
+_COMPONENTS: tuple[Level, ...] = ("component",)
 
 
 class Lots(NamedTuple):
@@ -44,10 +45,10 @@ class LotSizing:
         self.opening = np.array([product.stock for product in products])
         self.setup_costs = np.array([product.setup_cost for product in products])
         self.holding_costs = np.array([product.holding_cost for product in products])
-        inside = [works.exploded(name, ("component",)) for name in self.names]
+        inside = [works.exploded(name, _COMPONENTS) for name in self.names]
         self.uses = np.array([[needs[part] for needs in inside] for part in self.names])
         np.fill_diagonal(self.uses, 0)
-        work = [works.work(name, ("component",)) for name in self.names]
+        work = [works.work(name, _COMPONENTS) for name in self.names]
         self.setups, self.per_item = (
             np.array([[times[side][machine] for times in work] for machine in works.machines])
             for side in (0, 1)

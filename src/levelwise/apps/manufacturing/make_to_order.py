@@ -33,9 +33,16 @@ def make_to_order(source: Source, **run: Any) -> Outcome:
         network = OperationNetwork(book, book.products, _gross_requirements(book))
         ids = [f"order {n} of {order.product}" for n, order in enumerate(book.orders, 1)]
         for id, order in zip(ids, book.orders):
-            dates = {"due": order.due, "tardiness_cost": order.penalty, "deadline": order.deadline}
             last = network.last_operation(order.product)
-            network.plan.activity(id, 0, after=last, outline=("Orders",), **dates)
+            network.plan.activity(
+                id,
+                0,
+                after=last,
+                outline=("Orders",),
+                due=order.due,
+                tardiness_cost=order.penalty,
+                deadline=order.deadline,
+            )
         project = network.plan.build()
     dated = any(order.due is not None for order in book.orders)
     result = solve(project, "tardiness,makespan" if dated else "makespan", **run)

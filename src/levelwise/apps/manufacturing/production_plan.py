@@ -76,7 +76,7 @@ class _Detailing:
 
     def outcome(self, master: Result) -> Outcome:
         """Quick lots come first, so that there is a plan even if cheaper ones take too long."""
-        plans = []
+        plans: list[tuple[Lots, list[Week]]] = []
         for size_lots in (self._quick_lots, self._cheap_lots):
             found = self._fitting(size_lots)
             if isinstance(found, bool) and not plans:

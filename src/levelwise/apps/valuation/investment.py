@@ -9,7 +9,7 @@ from pydantic import Field
 
 from levelwise.analysis.shortest import shortest_duration
 from levelwise.apps.inputs import Price, Section, Source, Whole, reading
-from levelwise.apps.outcome import Chart, Outcome
+from levelwise.apps.outcome import Chart, Outcome, Row
 from levelwise.apps.valuation.surface import ValueSurface, value_surface
 from levelwise.methods.budget import Budget
 from levelwise.model.builder import ProjectBuilder
@@ -94,7 +94,7 @@ def investment(source: Source, *, budget: Budget, **run: Any) -> Outcome:
         f"{latest}; --json lists them."
     )
     rates, deadlines = _spread(0, highest, _LINES), _whole_spread(shortest, latest, _LINES)
-    tables = {
+    tables: dict[str, list[Row]] = {
         "net_present_values": [
             {"deadline": end} | {f"rate {rate:g}": round(surface(rate, end), 2) for rate in rates}
             for end in _whole_spread(shortest, latest, 2 * _LINES)
@@ -135,9 +135,15 @@ def _whole_spread(low: int, high: int, count: int) -> list[int]:
 def _project(case: Investment) -> Project:
     plan = ProjectBuilder(case.name, discount_rate=case.rate)
     for id, step in case.activities.items():
-        cash = {"cash_at_start": -step.pay, "cash_at_finish": step.receive}
-        dates = {"release": step.release, "deadline": step.deadline}
-        plan.activity(id, step.duration, after=step.after, **cash, **dates)
+        plan.activity(
+            id,
+            step.duration,
+            after=step.after,
+            cash_at_start=-step.pay,
+            cash_at_finish=step.receive,
+            release=step.release,
+            deadline=step.deadline,
+        )
     for link in case.links:
         plan.link(link.predecessor, link.successor, link.kind, link.lag, max_lag=link.max_lag)
     return plan.build()

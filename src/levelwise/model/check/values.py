@@ -58,8 +58,8 @@ def _peak(table: Timetable, resource: Resource) -> Exact:
 
 
 def _adjustment(table: Timetable, resource: Resource) -> Exact:
-    loads = [0, *(load for _, load in _levels(table, resource)), 0]
-    return sum(abs(after - before) for before, after in pairwise(loads))
+    loads: list[Exact] = [0, *(load for _, load in _levels(table, resource)), 0]
+    return sum(max(pair) - min(pair) for pair in pairwise(loads))
 
 
 def _overload(table: Timetable, resource: Resource) -> Exact:
