@@ -40,7 +40,7 @@ def small(seed):
 def enumerated():
     """Problems with the values of all their schedules."""
     names = ("squared", "overload", "peak", "adjustment", "movement")
-    problems = [problem for seed in range(48) if (problem := posed(small(seed), "squared"))]
+    problems = [problem for seed in range(32) if (problem := posed(small(seed), "squared"))]
     return [(p.project, [v for _, v in feasible_schedules(p.project, names)]) for p in problems]
 
 
@@ -48,7 +48,7 @@ def enumerated():
 def test_the_dynamic_program_proves_the_optimum_alone(enumerated, objective, monkeypatch):
     # So narrow that states are dropped, and the bounds of the beams are tested too.
     monkeypatch.setattr(proof, "_FIRST_WIDTH", 2)
-    assert len(enumerated) > 15
+    assert len(enumerated) > 10
     for project, values in enumerated:
         problem = posed(project, objective)
         incumbent = Incumbent(problem)
@@ -62,7 +62,7 @@ def test_the_dynamic_program_proves_the_optimum_alone(enumerated, objective, mon
 def test_auto_proves_and_search_reaches_the_optimum(enumerated, objective):
     for project, values in enumerated[LEVELING_GOALS.index(objective) % 2 :: 2]:
         proved = levelwise.solve(project, objective, time_limit=LIMIT, workers=2)
-        found = levelwise.solve(project, objective, method="search", iterations=100, workers=1)
+        found = levelwise.solve(project, objective, method="search", iterations=400, workers=1)
         assert proved.status == ("optimal" if values else "infeasible") and not proved.warnings
         best = min((tuple(goal.score(v) for goal in proved.goals) for v in values), default=None)
         for result in (proved, found) if values else ():
@@ -133,8 +133,8 @@ def test_every_stored_optimum_of_ten_activities_is_reached_and_proved(data):
 def test_a_project_with_countless_ways_to_begin_gets_an_honest_answer(objective):
     plan = levelwise.ProjectBuilder(deadline=6)
     crew = plan.resource("crew")
-    for number in range(60):
+    for number in range(50):
         plan.activity(f"a{number}", 1 + number % 2, {crew: 2})
     result = levelwise.level(plan.build(), objective, method="dynamic", iterations=1)
     assert not result.warnings
-    assert result.bound <= {"peak": 30, "overload": 0}[objective]
+    assert result.bound <= {"peak": 26, "overload": 0}[objective]

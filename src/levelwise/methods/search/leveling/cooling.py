@@ -12,7 +12,9 @@ from levelwise.methods.search.leveling.ceilings import aim_below, hold_peaks
 from levelwise.methods.search.leveling.records import (
     ABOVE,
     ADJUSTMENT,
+    ALL_TERMS,
     MOVEMENT,
+    OVERLOAD,
     PEAK,
     VIOLATION,
     Array,
@@ -26,6 +28,9 @@ SHARES = (100, 28, 44, 76, 8, 0)
 # Four times the activities that a move may always change: a shift when hot and cold, and any other.
 HOT_REACH, COLD_REACH, FAR_REACH = 64, 6, 4
 _HOMEWARD_SHARES = (64, 16, 16, 40, 8, 112)
+# Load above a mark is mostly a unit or two, far less than a whole demand, so it needs more cold.
+_CHILL = np.ones(ALL_TERMS)
+_CHILL[[OVERLOAD, ABOVE]] = 0.4, 0.15
 _SECONDS_A_CALL = 0.02
 _MOVES_A_CALL = 20_000
 
@@ -154,10 +159,10 @@ def _prepare(walker: Walker, stage: Stage) -> tuple[Array, float, float]:
     """Set the weights and the kinds of move. Returns the movers and the range of temperatures."""
     walk, control = walker.walk, walker.control
     weights = walk.guards[stage.rank].copy()
-    stakes = np.abs(weights) @ walker.stakes
+    stakes = (np.abs(weights) * _CHILL) @ walker.stakes
     if stage.lean and stage.rank + 1 < len(walk.guards):
         following = walk.guards[stage.rank + 1]
-        theirs = np.abs(following) @ walker.stakes
+        theirs = (np.abs(following) * _CHILL) @ walker.stakes
         weights += following * stage.lean * _typical(stakes) / _typical(theirs)
     walk.weights[:] = weights
     control["guarded"] = stage.guarded
