@@ -48,7 +48,7 @@ class _Item:
     def number(self, field: str, value: Any, least: float = 0) -> None:
         if type(value) is not int and not (isinstance(value, Real) and isfinite(value)):
             self.refuse(f"{field} must be a finite number, not {value!r}")
-        if value > MAX_PRICE or value < -MAX_PRICE:
+        if not -MAX_PRICE <= (value if type(value) is int else float(value)) <= MAX_PRICE:
             self.refuse(f"{field} {value} is beyond the limit of {MAX_PRICE:,}")
         if value < least:
             self.refuse(f"{field} must be at least {least}, not {value}")
