@@ -46,7 +46,7 @@ class GeneralWalker(Walker):
             layout.bounds,
             layout.period_at,
             np.zeros(4 * len(layout.uses) + 1, tables.SEGMENT),
-            self.walk.guards.any(axis=0),
+            np.asarray(self.walk.guards.any(axis=0)),
         )
         self.movable |= layout.items["modes"] > 1
         self.has_limits = bool(self.rows["limited"].any())

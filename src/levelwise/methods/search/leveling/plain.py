@@ -64,7 +64,7 @@ class PlainLayout:
     @property
     def fits(self) -> bool:
         work = self.units.astype(float) @ self.problem.durations[self.owners]
-        return self.cells <= MOST_CELLS and work < 2**52
+        return bool(self.cells <= MOST_CELLS and work < 2**52)
 
     def walker(self, seed: tuple[int, ...]) -> Walker:
         steps = self.problem.horizon * len(self.rows)
@@ -170,7 +170,7 @@ class LoadsWalker(_PlainWalker):
         uses = np.zeros(len(layout.used), kernels.USE)
         uses["row"], uses["units"] = layout.used, layout.units
         first = np.searchsorted(layout.owners, np.arange(layout.problem.size + 1))
-        wanted = self.walk.guards.any(axis=0)
+        wanted = np.asarray(self.walk.guards.any(axis=0))
         load = np.zeros(layout.cells, np.int64)
         self.loads = kernels.Loads(
             first.astype(np.uint32), uses, self.rows, load, *layout.limits, wanted
