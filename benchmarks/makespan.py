@@ -27,8 +27,8 @@ SAMPLES = {
 }
 
 
-def ours(project, seconds, **options):
-    result = levelwise.solve(project, time_limit=seconds, workers=WORKERS, **options)
+def ours(project, seconds):
+    result = levelwise.solve(project, time_limit=seconds, workers=WORKERS, no_explain=True)
     if result.warnings:
         raise RuntimeError(result.warnings)
     return Answer(result.status, result.objective, result.seconds)
@@ -36,7 +36,7 @@ def ours(project, seconds, **options):
 
 def warm_up(project):
     """Import the solvers and load the kernels, as the peer's import is not timed either."""
-    levelwise.solve(project, iterations=20, workers=1)
+    levelwise.solve(project, iterations=20, workers=1, no_explain=True)
 
 
 def shown(answer):
@@ -116,7 +116,7 @@ def proofs(seconds, every):
 
 def search_briefly(name, project):
     began = time.process_time()
-    result = levelwise.solve(project, method="search", iterations=100, workers=1)
+    result = levelwise.solve(project, method="search", iterations=100, workers=1, no_explain=True)
     seconds = f"{time.process_time() - began:.2f}"
     return name, result.status, result.objective or "-", result.bound or "-", seconds
 

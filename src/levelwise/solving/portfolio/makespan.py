@@ -36,6 +36,9 @@ def run(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
     _shorten(problem, budget.part(share=share), incumbent)
     if later:
         guarded("the search for later goals", _later_goals, problem, budget, incumbent)
+    elif problem.size > _LARGE and incumbent.best and budget.remaining < budget.elapsed / 4:
+        # What the search left for its last check is too short for another method to set itself up.
+        budget.cancel()
 
 
 def _is_open(incumbent: Incumbent) -> bool:
