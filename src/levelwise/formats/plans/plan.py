@@ -12,6 +12,7 @@ from typing import NamedTuple
 from levelwise.model.links import LinkKind
 
 DAY = 1440
+MAX_DEPTH = 100  # of an outline, and of calendars that build on others
 NORMAL_PRIORITY = 500
 PINNED_PRIORITY = 1000
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from levelwise.formats.plans.plan import PINNED_PRIORITY, Rule
 from levelwise.formats.plans.remarks import Remarks
 from levelwise.formats.tables.content import TaskRow, Time
@@ -9,7 +11,7 @@ from levelwise.formats.tables.dates import When, is_actual
 from levelwise.formats.tables.notation import Notation
 from levelwise.formats.tables.sheets import BadValue, Cell, text_of
 from levelwise.formats.tables.table import Table
-from levelwise.formats.tables.values import Length, yes_or_no
+from levelwise.formats.tables.values import Length, unit_named, yes_or_no
 from levelwise.formats.tables.vocabulary import key, vocabulary
 
 _BOUNDS = {
@@ -55,12 +57,15 @@ class Details:
     def __init__(self, table: Table, notation: Notation, remarks: Remarks) -> None:
         self.table, self.notation, self.remarks = table, notation, remarks
         done = list(table.cells("percent complete"))
-        # A workbook stores 50% as 0.5.
-        self._done_as_share = all(isinstance(cell, int | float) and cell <= 1 for cell in done)
+        # A workbook stores 50% as 0.5, and so does a CSV that a program made of it.
+        self._done_as_share = all(isinstance(cell, int | float) and cell <= 1 for cell in done) or (
+            all(re.fullmatch(r"0([.,]\d+)?|1([.,]0+)?", text_of(cell)) for cell in done)
+            and any(re.match(r"0[.,]0*[1-9]", text_of(cell)) for cell in done)
+        )
 
     def fill(self, task: TaskRow) -> None:
         table, notation, row = self.table, self.notation, task.row
-        task.duration = table.read(row, "duration", notation.duration, notation.unit)
+        task.duration = table.read(row, "duration", notation.duration, self._unit(row))
         task.start = table.read(row, "start", notation.time)
         task.finish = table.read(row, "finish", notation.time)
         if table.read(row, "milestone", yes_or_no) and task.duration is None:
@@ -87,6 +92,10 @@ class Details:
         else:
             task.duration = Length(0)
             self.remarks.add("With one date and no duration, these are milestones", task.label)
+
+    def _unit(self, row: int) -> str:
+        beside = unit_named(self.table.text(row, "time unit"))
+        return beside or self.table.counted_in("duration", self.notation.unit)
 
     def _check_order(self, task: TaskRow, start: Time, finish: Time, column: str) -> None:
         if isinstance(start, When) and isinstance(finish, When):
@@ -124,7 +133,7 @@ class Details:
     def _progress(self, task: TaskRow) -> None:
         table, notation, row = self.table, self.notation, task.row
         task.share_done = table.read(row, "percent complete", self._share) or 0
-        unit = table.unit("remaining duration") or notation.unit
+        unit = table.counted_in("remaining duration", self._unit(row))
         task.remaining = table.read(row, "remaining duration", notation.duration, unit)
         task.duration = task.duration or task.remaining
         task.actual_start, task.actual_finish = (

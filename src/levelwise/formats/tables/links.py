@@ -25,12 +25,13 @@ _KINDS = vocabulary(
     }
 )
 _KIND = "|".join(name for name in _KINDS if len(name) == 2)
-_AMOUNT = r"\d[\d.,]*?\s*(?:%|[^\W\d]+\.?\??)?"
+_AMOUNT = r"\d[\d.,]*?\s*(?:%|[^\W\d]+(?: (?!max\b)[^\W\d]+)?\.?\??)?"
 _MAXIMUM = rf"(?:\s*(?:\.\.|max\b)\s*(?P<max>[+-]?{_AMOUNT}))?"
 _ENDINGS = (
     re.compile(rf"[\s:]*(?P<kind>{_KIND})\s*(?P<lag>[+-]?\s*{_AMOUNT})?{_MAXIMUM}$"),
     re.compile(rf"\s*(?P<kind>)(?P<lag>\+\s*{_AMOUNT}|-\s*\d[\d.,]*\s*[%a-z]+)?{_MAXIMUM}$"),
 )
+_AND = re.compile(r"\s(?:and|und|y|et)\s|[&/]", re.IGNORECASE)
 _LONGEST_ENDING = 50
 _MOST_COMMAS_IN_A_NAME = 6
 
@@ -77,6 +78,9 @@ class Directory:
                 return found[0]
         return None
 
+    def has_id(self, text: str) -> bool:
+        return text in self._exact
+
     def task(self, cell: Cell) -> TaskRow:
         if task := self.find(text_of(cell)):
             return task
@@ -100,8 +104,8 @@ class Links:
 
     def __init__(self, directory: Directory, notation: Notation) -> None:
         self._directory, self._notation = directory, notation
-        self._found: dict[LinkRow, tuple[Table, int, str]] = {}
-        self._stated_by: dict[tuple[TaskRow, TaskRow], tuple[Table, str]] = {}
+        self._found: dict[LinkRow, tuple[Table, int, str | int]] = {}
+        self._stated_by: dict[tuple[TaskRow, TaskRow], tuple[Table, str | int]] = {}
 
     def read_sheet(self, table: Table) -> None:
         for row in table.rows:
@@ -114,11 +118,12 @@ class Links:
                 self._add(table, row, "predecessor", after, Reference(before))
 
     def read_columns(self, table: Table, tasks: list[TaskRow]) -> None:
-        for column in filter(table.has, ("predecessor details", "predecessors", "successors")):
-            semicolons = uses_semicolons(table, column)
-            for task in tasks:
-                for reference in table.read(task.row, column, self._list, semicolons) or ():
-                    self._add(table, task.row, column, task, reference)
+        for meaning in filter(table.has, ("predecessor details", "predecessors", "successors")):
+            for column in table.every(meaning):
+                semicolons = uses_semicolons(table, column)
+                for task in tasks:
+                    for reference in table.read(task.row, column, self._list, semicolons) or ():
+                        self._add(table, task.row, column, task, reference, meaning == "successors")
 
     def checked(self) -> list[LinkRow]:
         """The links; a loop of plain ones is a fault of the cell that closes it."""
@@ -134,22 +139,35 @@ class Links:
             table.fault(row, column, f"closes the loop {' -> '.join(t.label for t in loop[-30:])}")
         return list(self._found)
 
-    def _add(self, table: Table, row: int, column: str, task: TaskRow, other: Reference) -> None:
-        pair = (task, other.task) if column == "successors" else (other.task, task)
+    def _add(
+        self,
+        table: Table,
+        row: int,
+        column: str | int,
+        task: TaskRow,
+        other: Reference,
+        leads: bool = False,
+    ) -> None:
+        pair = (task, other.task) if leads else (other.task, task)
         if task is other.task:
             return table.fault(row, column, "ties the task to itself")
         # Exports list a link twice, and only the first place read has all its details.
         if self._stated_by.setdefault(pair, (table, column)) != (table, column):
             return
         kind = other.kind or table.read(row, "link type", _kind) or "FS"
-        lag = other.lag or table.read(row, "lag", self._lag, table.unit("lag")) or Lag()
-        most = other.max_lag or table.read(row, "maximum lag", self._lag, table.unit("maximum lag"))
+        lag = other.lag or self._lag_beside(table, row, "lag") or Lag()
+        most = other.max_lag or self._lag_beside(table, row, "maximum lag")
         self._found[LinkRow(*pair, kind, lag, most)] = (table, row, column)
+
+    def _lag_beside(self, table: Table, row: int, column: str) -> Lag | None:
+        return table.read(row, column, self._lag, table.counted_in(column, self._notation.unit))
 
     def _list(self, cell: Cell, semicolons: bool) -> list[Reference]:
         text = text_of(cell)
         if whole := self._directory.find(text):
             return [Reference(whole)]
+        if text.endswith("...") and text[:1].isdecimal():
+            raise BadValue("was cut short when it was exported; use the project's own file")
         if text == "0":
             return []
         if isinstance(cell, float) and cell % 1:
@@ -177,10 +195,11 @@ class Links:
         return [reference for group in reversed(groups) for reference in group]
 
     def _readings(self, pieces: list[str], first: int) -> Iterator[tuple[int, list[Reference]]]:
-        if len(words := pieces[first].split()) != 1 and not self._reference(pieces[first]):
-            each = [reference for word in words if (reference := self._reference(word))]
-            if len(each) == len(words):
-                yield first + 1, each
+        for words in (pieces[first].split(), _AND.split(pieces[first])):
+            if words != [pieces[first]] and not self._reference(pieces[first]):
+                each = [reference for word in words if (reference := self._reference(word))]
+                if len(each) == len(words):
+                    yield first + 1, each
         for end in range(first + 1, min(len(pieces), first + _MOST_COMMAS_IN_A_NAME) + 1):
             if reference := self._reference(",".join(pieces[first:end])):
                 yield end, [reference]
@@ -191,6 +210,10 @@ class Links:
         text = folded(text).replace("−", "-").replace("–", "-")
         for match in _endings(text):
             if task := self._directory.find(text[: match.start()]):
+                other = (match["lag"] or "").lstrip("+ ")
+                if not (match["kind"] or match["max"]) and self._directory.has_id(other):
+                    ways = f"{task.id};{other} or {task.id}FS+{other}"
+                    raise BadValue(f"may be two tasks, or one with a lag; write {ways}")
                 try:
                     lag, most = (self._lag(t) if t else None for t in match.group("lag", "max"))
                 except BadValue:
@@ -212,7 +235,7 @@ def _endings(text: str) -> Iterator[re.Match[str]]:
                 yield match
 
 
-def uses_semicolons(table: Table, column: str) -> bool:
+def uses_semicolons(table: Table, column: str | int) -> bool:
     return any(isinstance(cell, str) and ";" in cell for cell in table.cells(column))
 
 

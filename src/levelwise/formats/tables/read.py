@@ -13,6 +13,7 @@ from levelwise.formats.plans.origin import PlanOrigin
 from levelwise.formats.plans.remarks import Remarks
 from levelwise.formats.plans.translate import to_project
 from levelwise.formats.tables.books import read_book
+from levelwise.formats.tables.columns import settle_columns
 from levelwise.formats.tables.content import Content, TableSource, TaskRow
 from levelwise.formats.tables.dates import When, read_date
 from levelwise.formats.tables.details import Details
@@ -39,6 +40,7 @@ def read_table(data: bytes, path: Path, options: ReadOptions) -> Project:
         other = Path(options.resources_file)
         limits = read_book(read_bytes(other), other, options.encoding)
     tables = sort_sheets(book, limits, options.sheet, faults)
+    settle_columns(tables.tasks)
     days = working_days(options.week)
     notation = Notation(tables.all, options, len(days))
     content = _content(path, tables, notation)
@@ -176,6 +178,8 @@ def _assumptions(
         notes.append("Numbers in the date columns were read as a spreadsheet's dates.")
     if any(task.start for task in content.tasks):
         notes.append("No task moves before the start that the table gives it.")
+    elif not content.links and len(content.tasks) > 1:
+        notes.append("No links were found; they belong in a column named Predecessors.")
     if dating is not None:
         holidays = f"the holidays of {options.holidays}" if options.holidays else "no holidays"
         notes.append(

@@ -6,6 +6,7 @@ import re
 from collections import defaultdict
 
 from levelwise.formats.plans.remarks import Remarks
+from levelwise.formats.tables.columns import holds_numbers, looks_numeric
 from levelwise.formats.tables.content import Effort, ResourceRow, TaskRow
 from levelwise.formats.tables.links import Directory
 from levelwise.formats.tables.notation import Notation
@@ -24,6 +25,12 @@ _FORMS = (
     re.compile(rf"(?P<name>.+)\(\s*{_QUANTITY}\s*\)"),
     re.compile(rf"(?P<name>.+)(?:[:=*×]|\sx)\s*{_QUANTITY}"),
     re.compile(rf"{_QUANTITY}\s*(?:[*×]|x\s)(?P<name>.+)"),
+)
+# `2 Welders`, but not `50 t crane`.
+_COUNTED = re.compile(
+    r"(?P<units>\d{1,3}) (?!(?:t|to|tons?|tonnes?|tonnen|m|mm|ft|in|inch|kg|kw|kva|man|person)\b)"
+    r"(?P<name>[^\W\d]{2}.*)",
+    re.IGNORECASE,
 )
 _LIST_MARK = re.compile(r"[,;\n](?![^\[\]()]{0,30}[\])])")
 
@@ -72,9 +79,15 @@ class Resources:
 
     def read_tasks(self, table: Table, tasks: list[TaskRow]) -> None:
         self._alone = {_plain(text_of(cell)) for cell in table.cells("resources")}
+        if self._holds_counts(table):
+            column = table.columns.pop("resources")
+            table.used.pop(column, None)
+            table.headings[column] = table.headings[column]._replace(meaning=None)
         for task in tasks:
             for row in (task.row, *task.further_rows):
                 self._read_row(table, row, "resources", task)
+            for column in table.further.get("resources", ()):
+                task.units |= table.read(task.row, column, self._list, task) or ()
         for name, columns in _effort_columns(table).items():
             id = self._named(name).id
             table.used |= {column: f"{meaning} of {id}" for meaning, column in columns.items()}
@@ -90,6 +103,16 @@ class Resources:
             for row in limits if resource.limit is None else ():
                 resource.limit = table.read(row, column, self._notation.amount)
 
+    def _holds_counts(self, table: Table) -> bool:
+        """Whether the column of resources says how many, and not which."""
+        cells = list(table.cells("resources"))
+        if not cells or table.has("units", "work") or not all(map(looks_numeric, cells)):
+            return False
+        title = _plain(table.titles[table.columns["resources"]])
+        return not re.search(r"\b(id|nam|nom)|namen?$", title) and self._alone.isdisjoint(
+            self._by_name
+        )
+
     def read_assignments(self, table: Table, directory: Directory) -> None:
         for row in table.rows:
             if task := table.read(row, "task", directory.task):
@@ -98,7 +121,11 @@ class Resources:
     def settled(self) -> list[ResourceRow]:
         resources = list(self._by_name.values())
         priced = any(resource.cost for resource in resources)
-        for resource in resources:
+        for plain, resource in self._by_name.items():
+            for ending in ("s", "es", "n"):
+                if len(plain) > 2 and (plural := self._by_name.get(plain + ending)):
+                    names = f"{resource.id} and {plural.id}"
+                    self._remarks.add("These count as different resources", names)
             if self._listed and resource.id not in self._listed:
                 self._remarks.add("These resources are not listed, so have no limit", resource.id)
             if priced and resource.cost == 0:
@@ -180,6 +207,7 @@ class Resources:
         if len(parts) == 1 or self._named_on_sheet(piece):
             return [piece]
         known = all(_plain(part) in self._alone or self._named_on_sheet(part) for part in parts)
+        known |= all(map(_COUNTED.fullmatch, parts)) or all(p in piece.split(" + ") for p in parts)
         return parts if known else [piece]
 
     def _named_on_sheet(self, name: str) -> bool:
@@ -201,6 +229,8 @@ class Resources:
             for form in _FORMS:
                 if (match := form.fullmatch(piece.strip())) and match["name"].strip():
                     return match["name"].strip(), match["units"].strip()
+            if match := _COUNTED.fullmatch(piece.strip()):
+                return match["name"], match["units"]
         return piece, None
 
     def _demand_columns(self, table: Table) -> dict[int, str]:
@@ -214,10 +244,8 @@ class Resources:
                 named[column] = title[len(RESOURCE_PREFIX) :]
             elif _plain(title) in self._by_name:
                 named[column] = title
-            elif meaning is None and not table.unit(column):
-                cells = list(table.cells(column))
-                if 2 * sum(map(_looks_numeric, cells)) >= max(1, len(cells)):
-                    numeric[column] = title
+            elif meaning is None and not table.unit(column) and holds_numbers(table, column):
+                numeric[column] = title
         guessing = not any(True for _ in table.cells("resources")) and not (named and self._listed)
         return dict(sorted((named | numeric if guessing else named).items()))
 
@@ -230,10 +258,6 @@ _ONE_OR_THE_OTHER = "cannot go with both a duration and rates; the rates decide 
 
 def _plain(name: str) -> str:
     return folded(name).rstrip(".")
-
-
-def _looks_numeric(cell: Cell) -> bool:
-    return bool(re.fullmatch(r"[+-]?\d*[.,]?\d+(e[+-]?\d+)?\s*%?", text_of(cell)[:40].lower()))
 
 
 def _effort_columns(table: Table) -> dict[str, dict[str, int]]:

@@ -7,7 +7,12 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, TypeVar
 
 from levelwise.formats.tables.sheets import BadValue, Cell, Faults, Sheet, column_letters, text_of
-from levelwise.formats.tables.values import is_nothing, unit_named
+from levelwise.formats.tables.values import (
+    elapsed_unit_named,
+    is_nothing,
+    unit_named,
+    work_unit_named,
+)
 from levelwise.formats.tables.vocabulary import Vocabulary, key
 from levelwise.model.errors import InputError
 
@@ -15,6 +20,7 @@ MAX_ROWS = 200_000
 HEADER_WITHIN = 50  # rows
 
 Value = TypeVar("Value")
+_LENGTHS = ("duration", "remaining duration", "lag", "maximum lag")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 
 
@@ -25,20 +31,25 @@ class Heading(NamedTuple):
     unit: str | None
     meaning: str | None = None
     rank: int = 0
+    elapsed: bool = False
 
 
 def heading(cell: Cell, words: Vocabulary) -> Heading:
     whole = text_of(cell)[:200]
     bare = _BRACKETS.sub(" ", whole).strip()
-    unit = next(filter(None, map(unit_named, _BRACKETS.findall(whole))), None)
-    *before, last = re.split(r"[\s_,/]+", bare)
-    stem = " ".join(before[:-1] if before[-1:] == ["in"] else before)
+    notes, parts = _BRACKETS.findall(whole), re.split(r"[\s_,/]+", bare)
+    unit = next(filter(None, (unit_named(n) or work_unit_named(n) for n in notes)), None)
     text = bare if unit else whole
-    if stem and unit_named(last) and key(stem) in words:
-        return Heading(stem, unit_named(last), *words[key(stem)])
+    endings = [(" ".join(parts[:-n]), " ".join(parts[-n:])) for n in (1, 2, 3)]
+    for stem, ending in (*endings, *((bare, note) for note in notes)):
+        if known := words.get(key(stem)):
+            if named := unit_named(ending) or work_unit_named(ending):
+                return Heading(stem, named, *known)
+            if known[0] in _LENGTHS and (named := elapsed_unit_named(ending)):
+                return Heading(stem, named, *known, elapsed=True)
     for name in (whole, bare):
         if key(name) in words:
-            return Heading(text, unit, *words[key(name)])
+            return Heading(text, unit or work_unit_named(name), *words[key(name)])
     if len(bare) > 3 and bare[-1] in "sSeE" and unit_named(bare) and "duration" in words:
         return Heading(text, unit_named(bare), "duration", 100)
     return Heading(text, unit)
@@ -69,6 +80,7 @@ class Table:
         for column, found in sorted(enumerate(self.headings), key=lambda item: item[1].rank):
             if found.meaning not in (None, "unused"):
                 self.columns.setdefault(found.meaning or "", column)
+        self.further: dict[str, list[int]] = {}
         self.used: dict[int, str] = {}
         repeated = sheet.rows[self.header] if sheet.rows else None
         self.rows = [
@@ -80,6 +92,17 @@ class Table:
     def has(self, *meanings: str) -> bool:
         """Whether there is a column for any of these."""
         return any(meaning in self.columns for meaning in meanings)
+
+    def give(self, column: int, meaning: str) -> None:
+        """Says what a column means; if another means the same, both count."""
+        self.headings[column] = self.headings[column]._replace(meaning=meaning, rank=-column - 1)
+        if self.columns.setdefault(meaning, column) != column:
+            self.further.setdefault(meaning, []).append(column)
+            self.used[column] = meaning
+
+    def every(self, meaning: str) -> list[str | int]:
+        """The column of this meaning, and those that continue it."""
+        return [meaning, *self.further.get(meaning, ())]
 
     def raw(self, row: int, column: int | None) -> Cell:
         cells = self.sheet.rows[row]
@@ -103,6 +126,12 @@ class Table:
     def unit(self, column: str | int) -> str | None:
         position = self.columns.get(column) if isinstance(column, str) else column
         return None if position is None else self.headings[position].unit
+
+    def counted_in(self, meaning: str, default: str) -> str:
+        """What a bare length in the column counts in, such as `day` or the elapsed `eday`."""
+        if not (unit := self.unit(meaning)):
+            return default
+        return "e" * self.headings[self.columns[meaning]].elapsed + unit
 
     def read(
         self, row: int, column: str | int, parse: Callable[..., Value], *details: object

@@ -16,17 +16,31 @@ WORKING_DAY = 480
 _UNIT_WORDS = {
     "minute": "m min mins minute minutes minuten minuto minutos",
     "hour": "h hr hrs hour hours std stunde stunden hora horas heure heures",
-    "day": "d dy dys day days wd workdays workingdays t tag tage at arbeitstage dia dias j jr jrs "
-    "jour jours",
+    "day": "d dy dys day days wd t tag tage tagen at dia dias j jr jrs jour jours",
     "week": "w wk wks week weeks wo woche wochen sem sems semana semanas semaine semaines sm",
     "month": "mo mos mon mons month months monat monate mes meses mois ms",
 }
-_UNITS = {word: unit for unit, words in _UNIT_WORDS.items() for word in words.split()}
-_ELAPSED = {
-    form.format(word): unit
-    for word, unit in _UNITS.items()
-    for form in ("e{}", "elapsed{}", "calendar{}", "f{}", "{}t", "{}ecoules", "{}ecoule", "{}-e")
-} | {"je": "day", "kalendertage": "day"}
+
+
+def _spellings(forms: str) -> dict[str, str]:
+    """Each unit by its words, where a form has `*`."""
+    return {
+        form.replace("*", word): unit
+        for form in forms.split()
+        for unit, words in _UNIT_WORDS.items()
+        for word in words.split()
+    }
+
+
+_UNITS = _spellings(
+    "* working* work* business* arbeits* werk* *habil *habiles *laborable *laborables *ouvre "
+    "*ouvres *ouvrees *ouvrables"
+)
+_ELAPSED = _spellings(
+    "e* elapsed* calendar* f* kalender* *t *natural *naturales *calendario *corridos *-e *ecoule "
+    "*ecoules *ecoulee *ecoulees *calendaire *calendaires"
+) | {"je": "day"}
+_OF_WORK = _spellings("man* person* labor* labour* mann* personen* *homme *hommes *hombre")
 _ELAPSED_MINUTES = {"minute": 1, "hour": 60, "day": 1440, "week": 10_080, "month": 43_200}
 _NOTHING = {"", "-", "--", "–", "—", "n/a", "n.a.", "na", "nan", "nv", "nod", "null", "none"}
 _NOTHING |= {"keine", "ninguno", "ninguna", "aucun", "aucune"}
@@ -35,6 +49,7 @@ _NO = {"no", "n", "false", "0", "nein", "falsch", "falso", "non", "faux"}
 
 _NUMBER = r"[+-]?(?:\d{1,3}(?:[ '’]\d{3})+(?!\d)[\d.,]*|[\d.,]*\d)(?:e[+-]?\d{1,3})?"
 _PART = re.compile(rf"({_NUMBER})\s*([^\d?]*)\??\s*")
+_FRACTION = re.compile(r"(?:(\d{1,9}) )?(\d{1,2})/([2348])(?![\d/])")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*")
 _DECIMAL = re.compile(r"[+-]?(?:\d+([.,])(?:\d{1,2}|\d{4,})|0([.,])\d+)(?:\s*[^\d.,]+\.?)?")
 
@@ -52,7 +67,21 @@ def is_nothing(cell: Cell) -> bool:
 
 
 def unit_named(word: str) -> str | None:
-    return _UNITS.get(re.sub(r"^in |[ .]", "", folded(word)))
+    return _UNITS.get(_joined(word))
+
+
+def elapsed_unit_named(word: str) -> str | None:
+    """As in `calendar days`."""
+    return None if unit_named(word) else _ELAPSED.get(_joined(word))
+
+
+def work_unit_named(word: str) -> str | None:
+    """As in `man-hours`."""
+    return _OF_WORK.get(re.sub("[-/]", "", _joined(word)))
+
+
+def _joined(words: str) -> str:
+    return re.sub(r"^(in|en) |[ .]", "", folded(words))
 
 
 def yes_or_no(cell: Cell) -> bool:
@@ -125,16 +154,21 @@ class Numbers:
         return value * 60 / self.minutes[unit] if unit and unit != "hour" else value
 
     def length(self, cell: Cell, unit: str) -> Length:
-        """Such as `5`, `2 wks`, `1d 4h` or `3 edays`. A bare number counts in `unit`."""
+        """Such as `5`, `2 wks`, `1d 4h` or `3 edays`. A bare number counts in `unit`, or `eday`."""
         if isinstance(cell, timedelta):
             return Length(cell.total_seconds() / 60)
         if isinstance(cell, time):
             return Length(cell.hour * 60 + cell.minute)
         if isinstance(cell, int | float):
-            return Length(self.signed(cell) * self.minutes[unit])
-        text = _plain(cell)
-        if clock := re.fullmatch(r"(\d{1,6}):([0-5]\d)(:00)?", text):
+            return Length(self.signed(cell) * self._size(unit), unit not in _UNITS)
+        text = _plain(re.sub("(?<=[0-9])(?=[¼½¾])", " ", text_of(cell))).replace("\u2044", "/")
+        if clock := re.fullmatch(r"(\d{1,6})(?::| ?h ?)([0-5]\d)(:00)?", text):
             return Length(int(clock[1]) * 60 + int(clock[2]))
+        if (share := _FRACTION.match(text)) and int(share[2]) < int(share[3]):
+            one = self.length("1" + text[share.end() :], unit)
+            if not re.search(r"\d", text[share.end() :]):
+                count = int(share[1] or 0) + int(share[2]) / int(share[3])
+                return one._replace(minutes=count * one.minutes)
         parts, position = [], 0
         while part := _PART.match(text, position):
             parts.append((self.signed(part[1]), re.sub(r"[ .]", "", part[2])))
@@ -143,8 +177,8 @@ class Numbers:
         known = words == [""] or all(word in _UNITS or word in _ELAPSED for word in words)
         if not parts or position < len(text) or not known:
             raise BadValue("is not a length of time such as 5, 2.5 days, 4h or 2 wks")
-        elapsed = all(word and word not in _UNITS for word in words)
-        minutes = sum(abs(number) * self._size(word, unit) for number, word in parts)
+        elapsed = all((word or unit) not in _UNITS for word in words)
+        minutes = sum(abs(number) * self._size(word or unit) for number, word in parts)
         return Length(-minutes if parts[0][0] < 0 else minutes, elapsed)
 
     def duration(self, cell: Cell, unit: str) -> Length:
@@ -153,10 +187,8 @@ class Numbers:
             raise BadValue("is negative")
         return length
 
-    def _size(self, word: str, unit: str) -> int:
-        if word and word not in _UNITS:
-            return _ELAPSED_MINUTES[_ELAPSED[word]]
-        return self.minutes[_UNITS.get(word, unit)]
+    def _size(self, word: str) -> int:
+        return self.minutes[_UNITS[word]] if word in _UNITS else _ELAPSED_MINUTES[_ELAPSED[word]]
 
     def _spelled(self, text: str) -> float:
         if not re.fullmatch(_NUMBER, text):

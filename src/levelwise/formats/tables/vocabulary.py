@@ -48,11 +48,15 @@ _PREDECESSORS = (
     "predecessors, predecessor, preds, pred, predecessor ids, predecessor id, after, depends on, "
     "dependencies, dependency, immediate predecessors, prerequisites, vorgänger, vorgaenger, "
     "predecesoras, predecesores, predecesora, predecesor, dependencias, prédécesseurs, "
-    "prédécesseur, antécédents, wbs predecessors"
+    "prédécesseur, antécédents, wbs predecessors, preceded by, preceding activities, "
+    "preceding activity, preceding tasks, preceding task, precedence, follows, blocked by, "
+    "prerequisite, abhängig von, abhängigkeiten, precedentes, precedente, precedencia, "
+    "precedencias, depende de, actividades precedentes, antériorités, antériorité, antécédent, "
+    "tâches antérieures, tâches précédentes, dépend de, dépendances"
 )
 _SUCCESSORS = (
     "successors, successor, successor id, nachfolger, sucesoras, sucesores, sucesor, successeurs, "
-    "successeur"
+    "successeur, followed by, precedes"
 )
 _RESOURCE = (
     "resource names, resource name, resources, resource, ressourcennamen, ressourcenname, "
@@ -75,8 +79,10 @@ _LIMIT = (
 )
 _LINK = {
     "link type": "link type, relationship type, relationship, dependency type, "
-    "anordnungsbeziehung, beziehungstyp, tipo de relación, type de lien, type de relation",
-    "lag": "lag, min lag, minimum lag, zeitabstand, mindestabstand, posposición, desfase, décalage",
+    "predecessor type, anordnungsbeziehung, beziehungstyp, tipo de relación, type de lien, "
+    "type de relation",
+    "lag": "lag, min lag, minimum lag, predecessor lag, zeitabstand, mindestabstand, posposición, "
+    "desfase, décalage",
     "maximum lag": "max lag, maximum lag, höchstabstand, maximalabstand, desfase máximo, "
     "décalage max",
 }
@@ -184,6 +190,19 @@ LINKS = vocabulary(
         "successor": _SUCCESSORS,
         **_LINK,
         "link type": _LINK["link type"] + ", type, kind, art, tipo",
+    }
+)
+# These mean what they say only if their cells agree.
+CREWS = vocabulary(
+    {
+        "resources": "crew, crews, trade, trades, team, gang, gewerk, kolonne, cuadrilla, equipo, "
+        "oficio, équipe, corps de métier"
+    }
+)
+TIME_UNITS = vocabulary(
+    {
+        "time unit": "unit, units, time unit, duration unit, duration units, einheit, zeiteinheit, "
+        "unidad, unidades, unité, unités"
     }
 )
 OF_ONE_RESOURCE = vocabulary({"work": _WORK + ", hours", **_RATES})

@@ -30,7 +30,8 @@ def result_table(result: Result, suffix: str) -> Written:
     extra = {STAFFING_SHEET: staffing_rows(result)} if staffed else {}
     source = getattr(result.project.origin, "source", None)
     if staffed and suffix != ".xlsx":
-        return _content(extra, suffix), []
+        note = "The file has the staffing table alone; an .xlsx file has your own rows as well."
+        return _content(extra, suffix), [note] * isinstance(source, TableSource)
     if isinstance(source, TableSource):
         return _own_rows(source, _changes(source, result), extra, suffix)
     return _content(
