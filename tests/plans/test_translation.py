@@ -59,8 +59,8 @@ def test_any_schedule_keeps_the_finish_and_makes_nothing_worse(step):
         project, baseline = placed(original)
         assert check(project, baseline, ()).ok, seed
         assert project.origin.dated(project, baseline).dates == before, seed
-        dates, notes = project.origin.dated(*scattered(original, seed))
-        assert not any("NOT" in note for note in notes), seed
+        dates, _, broken = project.origin.dated(*scattered(original, seed))
+        assert not broken, seed
         assert max(end for _, end in dates.values()) <= max(end for _, end in before.values()), seed
         pairs = zip(shortfalls(plan, dates), shortfalls(plan, before))
         assert all(now <= then for now, then in pairs), seed
@@ -114,6 +114,17 @@ def test_hard_limits_hold_to_the_minute_at_a_coarse_step():
     assert project.origin.loads(project, schedule) == {"crew": (1, 0)}
     late = replace(project, deadline=3)
     assert "do NOT hold" in project.origin.dated(late, schedule).notes[0]
+    assert project.origin.dated(late, schedule).broken == ("the finish by 2027-03-03 17:00",)
+
+
+def test_short_tasks_close_up_where_whole_steps_would_miss_the_deadline():
+    tasks = tuple(Task(id, duration=n, assignments=CREW) for id, n in zip("abc", (240, 600, 600)))
+    project = replace(to_project(Plan(MONDAY, tasks, resources=ONE), step="1d"), deadline=3)
+    schedule = Schedule.of([0, 1, 2])
+    assert check(project, schedule, ()).ok
+    dates, _, broken = project.origin.dated(project, schedule)
+    assert not broken
+    assert [finish for _, finish in dates.values()] == [march(1, 12), march(2, 15), march(3, 17)]
 
 
 def test_a_little_night_work_is_not_lost_at_a_coarse_step():

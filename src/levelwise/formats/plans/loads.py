@@ -90,9 +90,14 @@ class _Room:
 
 
 def fit_within(
-    passes: Passes, spans: Spans, limits: Mapping[str, Levels], scale: int, pinned: set[str]
+    passes: Passes,
+    spans: Spans,
+    order: Spans,
+    limits: Mapping[str, Levels],
+    scale: int,
+    pinned: set[str],
 ) -> dict[str, int]:
-    """Starts that keep the limits, in the order of `spans` and no earlier than they are."""
+    """Starts that keep the limits, no earlier than in `spans`. The first in `order` go first."""
     network, rooms = passes.network, {id: _Room(limit) for id, limit in limits.items()}
 
     def uses(task: Task, span: Span) -> list[tuple[_Room, int, int, int]]:
@@ -106,7 +111,7 @@ def fit_within(
         for room, *use in uses(passes.plan.task_by_id[id], every[id]):
             room.take(*use)
     placed: Spans = {}
-    for task in _by_start(passes, spans):
+    for task in _by_start(passes, order):
         span = passes.place(task, placed, spans[task.id].start)
         if task.id not in staying:
             clock = network.clock[task.id]

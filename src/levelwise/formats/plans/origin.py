@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from levelwise.formats.plans.audit import breaches, shown
 from levelwise.formats.plans.clock import minute
@@ -12,7 +12,7 @@ from levelwise.formats.plans.dates import Dates, early_and_late, whole_dates
 from levelwise.formats.plans.grid import Grid
 from levelwise.formats.plans.latest import Ceilings, safe_latest
 from levelwise.formats.plans.loads import Levels, exact_loads, fit_within, overload
-from levelwise.formats.plans.passes import Passes, Spans, last_finish
+from levelwise.formats.plans.passes import Passes, Span, Spans, last_finish
 from levelwise.formats.plans.plan import TaskKind
 from levelwise.formats.plans.remarks import listed
 from levelwise.formats.plans.revision import Revision, revise
@@ -24,6 +24,12 @@ from levelwise.model.project import Project
 from levelwise.model.schedule import Schedule
 
 
+class _Exact(NamedTuple):
+    spans: Spans
+    broken: tuple[str, ...]
+    strayed: list[str]
+
+
 class PlanOrigin:
     """The plan behind a project. `source` is whatever its reader needs to write it back."""
 
@@ -32,15 +38,25 @@ class PlanOrigin:
     ) -> None:
         self.plan, self.source = passes.plan, source
         self._passes, self._current, self._grid, self._steps = passes, current, grid, steps
-        self._last: tuple[Project, Schedule, Spans, tuple[str, ...]] | None = None
+        self._last: tuple[Project, Schedule, _Exact] | None = None
 
     def current(self) -> Dates:
         """The start and finish of every row as the plan stands."""
         return whole_dates(self._passes, self._current)
 
     def dated(self, project: Project, schedule: Schedule) -> Dated:
-        spans, notes = self._exact(project, schedule)
-        return Dated(whole_dates(self._passes, spans), notes)
+        spans, broken, strayed = self._exact(project, schedule)
+        notes = []
+        if broken:
+            notes.append(
+                f"At the exact dates these do NOT hold; try a finer --step: {listed([*broken])}"
+            )
+        if strayed:
+            notes.append(
+                "To fit calendars, links and limits to the minute, these tasks start a step or "
+                f"more from where the solver put them: {listed(strayed)}"
+            )
+        return Dated(whole_dates(self._passes, spans), tuple(notes), broken)
 
     def windows(self) -> list[dict[str, Any]]:
         """`total_float` is in working days of the plan, and `total_float_minutes` exact."""
@@ -65,7 +81,7 @@ class PlanOrigin:
 
     def spans(self, project: Project, schedule: Schedule | None) -> Spans:
         """Where the remaining work lies; without a schedule, as the plan stands."""
-        return self._current if schedule is None else self._exact(project, schedule)[0]
+        return self._current if schedule is None else self._exact(project, schedule).spans
 
     def revision(self, project: Project, schedule: Schedule | None) -> Revision:
         return revise(self._passes, self._current, self.spans(project, schedule))
@@ -82,18 +98,19 @@ class PlanOrigin:
             figures[resource.id] = (max(units for _, units in load) / scale, above / scale / 60)
         return figures
 
-    def _exact(self, project: Project, schedule: Schedule) -> tuple[Spans, tuple[str, ...]]:
+    def _exact(self, project: Project, schedule: Schedule) -> _Exact:
         last = self._last
         if last is None or last[0] is not project or last[1] != schedule:
-            last = self._last = (project, schedule, *self._compute(project, schedule))
-        return last[2:]
+            last = self._last = (project, schedule, self._compute(project, schedule))
+        return last[2]
 
-    def _compute(self, project: Project, schedule: Schedule) -> tuple[Spans, tuple[str, ...]]:
+    def _compute(self, project: Project, schedule: Schedule) -> _Exact:
+        """The first attempt that breaks nothing, else the one that breaks least."""
         self._require_own_tasks(project)
         passes, moves = self._passes, self._moves(project, schedule)
         wished = {id: self._shifted(id, steps) for id, steps in moves.items()}
-        spans = passes.forward(wished)
         end, ceilings = self._end(project), self._ceilings(project)
+        spans = solved = passes.forward(wished)
         if any(self._faults(spans, end, ceilings)):
             kept = {id: min(span, self._current[id]) for id, span in spans.items()}
             latest = safe_latest(passes, kept, end or last_finish(spans), ceilings)
@@ -101,22 +118,40 @@ class PlanOrigin:
         limits = {
             r.id: self._levels(r.capacity) for r in project.resources if r.capacity is not None
         }
-        overloaded = self._overloaded(project, spans, limits)
-        if overloaded:
-            pinned = {a.id for a in project.activities if a.start_by == a.release}
-            spans = passes.forward(fit_within(passes, spans, limits, _scale(project), pinned))
-            overloaded = self._overloaded(project, spans, limits)
-        notes = []
-        if faults := [*self._faults(spans, end, ceilings), *overloaded]:
-            notes.append(
-                f"At the exact dates these do NOT hold; try a finer --step: {listed(faults)}"
-            )
-        if strayed := self._strayed(wished, spans):
-            notes.append(
-                "To fit calendars, links and limits to the minute, these tasks start a step or "
-                f"more from where the solver put them: {listed(strayed)}"
-            )
-        return spans, tuple(notes)
+        tried = []
+        for attempt in self._attempts(project, spans, solved, limits):
+            overloaded = self._overloaded(project, attempt, limits)
+            tried.append((attempt, (*self._faults(attempt, end, ceilings), *overloaded)))
+            if not tried[-1][1]:
+                break
+        # The first attempt has paid no heed to the limits.
+        spans, broken = min(tried[1:] or tried, key=lambda attempt: len(attempt[1]))
+        return _Exact(spans, broken, self._strayed(wished, spans))
+
+    def _attempts(
+        self, project: Project, spans: Spans, solved: Spans, limits: Mapping[str, Levels]
+    ) -> Iterator[Spans]:
+        """Ever further from the solver's schedule: as it is, with waits for the limits, and then
+        with each task as early as it fits, in the solver's order and in orders of urgency.
+        """
+        yield spans
+        if not limits:
+            return
+        passes, scale = self._passes, _scale(project)
+        pinned = {a.id for a in project.activities if a.start_by == a.release}
+        yield passes.forward(fit_within(passes, spans, spans, limits, scale, pinned))
+        early = passes.forward(
+            {
+                a.id: self._shifted(a.id, a.release - self._steps[a.id].start)
+                for a in project.activities
+                if a.release and a.id in spans
+            }
+        )
+        end = self._end(project) or last_finish(early)
+        late = safe_latest(passes, early, end, self._ceilings(project))
+        by_finish = {id: Span(finish, start) for id, (start, finish) in late.items()}
+        for order in (solved, spans, late, by_finish):
+            yield passes.forward(fit_within(passes, early, order, limits, scale, pinned))
 
     def _require_own_tasks(self, project: Project) -> None:
         clocks = self._passes.network.clock
