@@ -25,6 +25,9 @@ def damaged(data, random):
                     name, _once(old.read(name), random) if name == chosen else old.read(name)
                 )
         return out.getvalue()
+    if data.startswith(b"\xd0\xcf") and random.random() < 0.8:  # .xls: its sectors stay in place
+        position = random.choice([n for n, byte in enumerate(data) if byte not in (0, 255)])
+        return data[:position] + bytes([random.randrange(256)]) + data[position + 1 :]
     for _ in range(random.choice((1, 1, 2, 3))):
         data = _once(data, random)
     return data

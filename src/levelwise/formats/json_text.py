@@ -10,6 +10,7 @@ from typing import Any
 from levelwise.model.errors import InputError
 
 MAX_NESTING = 32
+MAX_VALUES = 4_000_000
 _HALF = "[\ud800-\udfff]"
 
 
@@ -23,6 +24,8 @@ def parse_json(text: str, path: Path) -> Any:
             fields[name] = value
         return fields
 
+    if sum(map(text.count, ",[{")) > MAX_VALUES:
+        raise InputError(f"the file is beyond the limit of {MAX_VALUES:,} values", file=path)
     too_deep = InputError(f"the nesting is beyond the limit of {MAX_NESTING} levels", file=path)
     try:
         document = json.loads(text, object_pairs_hook=without_doubles, parse_float=_number)

@@ -27,6 +27,7 @@ from levelwise.model.timeline import Timeline
 from levelwise.model.validation import MAX_ACTIVITIES
 
 _SHOWN_FAULTS = 20
+_LISTABLE_FAULTS = 50_000
 _OF_MODE = {"duration", *entries.ModeFields.model_fields}
 
 
@@ -44,6 +45,9 @@ def parse(text: str, path: Path) -> Project:
     try:
         return _project(entries.ProjectFile.model_validate(document))
     except ValidationError as error:
+        if error.error_count() > _LISTABLE_FAULTS:
+            cause = f"this is no project: {error.error_count():,} of its values are wrong"
+            raise InputError(cause, file=path) from None
         faults = [_fault(fault, document) for fault in error.errors()[:_SHOWN_FAULTS]]
         cause = "\n".join(message for message, _ in faults)
         raise InputError(cause, file=path, line=_line_of(faults[0][1], text)) from None

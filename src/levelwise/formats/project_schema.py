@@ -9,7 +9,15 @@ import json
 from datetime import datetime
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, PlainValidator, WithJsonSchema
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    ValidationError,
+    WithJsonSchema,
+    field_validator,
+)
 
 from levelwise.model.links import GroupKind, LinkKind
 from levelwise.model.profile import Amount, Profile, as_amount
@@ -18,6 +26,7 @@ from levelwise.model.validation import MAX_NUMBER
 
 PROJECT_FORMAT = "levelwise-project"
 PROJECT_VERSION = 1
+_BATCH = 100
 
 
 def _id(value: Any) -> str:
@@ -237,6 +246,20 @@ class ProjectFile(Entry):
     links: list[LinkEntry] = []
     groups: list[GroupEntry] = []
     timeline: TimelineEntry | None = None
+
+    @field_validator("*", mode="wrap")
+    @classmethod
+    def _up_to_the_first_faults(cls, value: Any, validate: Any) -> Any:
+        """Each fault takes memory, so a long list is given up at the first batch that has any."""
+        if not isinstance(value, list) or len(value) <= _BATCH:
+            return validate(value)
+        entries = []
+        for first in range(0, len(value), _BATCH):
+            try:
+                entries += validate(value[first : first + _BATCH])
+            except ValidationError:
+                return validate(value[: first + _BATCH])  # raises, with the right positions
+        return entries
 
 
 def schema() -> dict[str, Any]:

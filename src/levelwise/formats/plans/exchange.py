@@ -39,11 +39,13 @@ def read_plan_file(data: bytes, suffix: str, options: ReadOptions) -> Project:
 
 
 def _read(data: bytes, suffix: str, options: ReadOptions) -> tuple[Plan, object]:
-    if not data.strip():
+    if not data or data.isspace():
         raise InputError("the file is empty")
     if suffix == ".xer":
         return read_xer(data, options.project, options.encoding)
     if suffix in JAVA_SUFFIXES:
+        if data[:200].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"<"):
+            parse(data)  # its limits hold for the XML that Java reads too
         return read_mspdi(converted(data, suffix, "MSPDI"))
     root = parse(data)
     if local_name(root) != p6_xml.ROOT:

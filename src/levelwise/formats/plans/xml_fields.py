@@ -11,6 +11,9 @@ from lxml import etree
 
 from levelwise.formats.plans.clock import FIRST_YEAR, LAST_YEAR, minute, moment
 from levelwise.model.errors import InputError
+from levelwise.model.validation import MAX_ACTIVITIES
+
+MAX_TAGS = 15_000_000
 
 Element = etree._Element
 _NIL = "{http://www.w3.org/2001/XMLSchema-instance}nil"
@@ -21,13 +24,21 @@ _ELAPSED_FORMATS = (4, 6, 8, 10, 12, 20)
 
 
 def parse(data: bytes) -> Element:
+    if data.count(b"<") > MAX_TAGS:
+        raise InputError(f"the XML is beyond the limit of {MAX_TAGS:,} tags")
+    if data.count(b"<Task>") + data.count(b"<Activity>") > MAX_ACTIVITIES:
+        raise InputError(f"the activities are beyond the limit of {MAX_ACTIVITIES:,}")
     parser = etree.XMLParser(resolve_entities=False, no_network=True)
     try:
         root = etree.fromstring(data.lstrip(b" \t\r\n"), parser)
     except etree.XMLSyntaxError as error:
-        raise InputError(f"this is not well-formed XML: {error.msg}", line=error.lineno) from None
-    if next(root.iter(etree.Entity), None) is not None:
-        raise InputError("the XML uses entities of its own, which no planning tool writes")
+        cause = f"this is not well-formed XML: {error.msg}"
+        if "Excessive depth" in error.msg:
+            cause = "the nesting is beyond the limit of 256 levels"
+        raise InputError(cause, line=error.lineno) from None
+    # Java reads some files after us, so even a declaration that is never used is refused.
+    if root.getroottree().docinfo.internalDTD is not None:
+        raise InputError("the XML has a DOCTYPE or entities, which no planning tool writes")
     return root
 
 

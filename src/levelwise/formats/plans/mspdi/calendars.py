@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from itertools import islice
 
-from levelwise.formats.plans.plan import OFFICE_HOURS, Shifts, WorkCalendar
+from levelwise.formats.plans.plan import MAX_DEPTH, OFFICE_HOURS, Shifts, WorkCalendar
 from levelwise.formats.plans.shifts import tidy
 from levelwise.formats.plans.xml_fields import Fields
 
@@ -24,11 +24,13 @@ class Calendars:
         self._fields = {fields["UID"]: fields for fields in project.all("Calendars", "Calendar")}
         self._known: dict[str, WorkCalendar | None] = {}
 
-    def get(self, uid: str) -> WorkCalendar | None:
+    def get(self, uid: str, depth: int = 1) -> WorkCalendar | None:
         if uid not in self._known and uid in self._fields:
             self._known[uid] = None  # ends the search if it is its own base
             fields = self._fields[uid]
-            self._known[uid] = _calendar(fields, self.get(fields["BaseCalendarUID"]))
+            if depth > MAX_DEPTH:
+                raise fields.error("UID", f"is beyond the limit of {MAX_DEPTH} base calendars")
+            self._known[uid] = _calendar(fields, self.get(fields["BaseCalendarUID"], depth + 1))
         return self._known.get(uid)
 
 

@@ -9,6 +9,7 @@ from levelwise.formats.plans.clock import Clocks, minute
 from levelwise.formats.plans.mspdi.calendars import Calendars
 from levelwise.formats.plans.mspdi.resources import Resources
 from levelwise.formats.plans.plan import (
+    MAX_DEPTH,
     NORMAL_PRIORITY,
     ROUND_THE_CLOCK,
     Constraint,
@@ -109,6 +110,8 @@ class _Reader:
                 self.remarks.add("Inactive tasks and their links are left out", task.label)
                 continue
             above.append((level, task.id))
+            if len(above) > MAX_DEPTH:
+                raise fields.error("OutlineLevel", f"is beyond the limit of {MAX_DEPTH} levels")
             kind = TaskKind.SUMMARY if following > level else TaskKind.TASK
             yield self._staffed(self._task(replace(task, kind=kind), fields), fields)
 

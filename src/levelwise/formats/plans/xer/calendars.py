@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 
-from levelwise.formats.plans.plan import Shifts, WorkCalendar
+from levelwise.formats.plans.plan import MAX_DEPTH, Shifts, WorkCalendar
 from levelwise.formats.plans.shifts import tidy
 from levelwise.formats.plans.xer.tables import Row
 
@@ -37,12 +37,15 @@ class Calendars:
         self.rows = {row["clndr_id"]: row for row in rows}
         self._known: dict[str, WorkCalendar | None] = {}
 
-    def get(self, id: str) -> WorkCalendar | None:
+    def get(self, id: str, depth: int = 1) -> WorkCalendar | None:
         if id not in self._known and id in self.rows:
             self._known[id] = None  # ends the search if it is its own base
             row = self.rows[id]
+            if depth > MAX_DEPTH:
+                raise row.error("clndr_id", f"is beyond the limit of {MAX_DEPTH} base calendars")
+            base = self.get(row["base_clndr_id"], depth + 1)
             try:
-                self._known[id] = _calendar(row, self.get(row["base_clndr_id"]))
+                self._known[id] = _calendar(row, base)
             except (KeyError, IndexError, OverflowError, ValueError, RecursionError):
                 cause = f"... is not the working time of calendar '{row['clndr_name']}'"
                 raise row.error("clndr_data", cause) from None

@@ -10,6 +10,7 @@ from typing import cast
 
 from levelwise.formats.plans.clock import Clocks, minute, moment
 from levelwise.formats.plans.plan import (
+    MAX_DEPTH,
     NORMAL_PRIORITY,
     ROUND_THE_CLOCK,
     Constraint,
@@ -112,6 +113,9 @@ class _Reader:
         )
         self.rows = {row["task_id"]: row for row in tables["TASK"]}
         self.own = [row for row in tables["TASK"] if row["proj_id"] == id]
+        for row in self.own:
+            if (other := self.rows[row["task_id"]]).cells != row.cells:
+                raise row.error("task_id", f"is the key of line {other.line} too")
         self.wbs = {row["wbs_id"]: row for row in tables["PROJWBS"]}
         self.resources = Resources(tables, self.calendars, self.remarks)
 
@@ -209,6 +213,8 @@ class _Reader:
         node = self.wbs.get(row["wbs_id"])
         while node and node["proj_node_flag"] != "Y" and len(nodes) < len(self.wbs):
             nodes.append(node)
+            if len(nodes) > MAX_DEPTH:
+                raise node.error("wbs_id", f"is beyond the limit of {MAX_DEPTH} levels")
             node = self.wbs.get(node["parent_wbs_id"])
         return nodes[::-1]
 

@@ -11,6 +11,9 @@ from math import isfinite
 
 from levelwise.formats.plans.clock import FIRST_YEAR, LAST_YEAR
 from levelwise.model.errors import InputError
+from levelwise.model.validation import MAX_ACTIVITIES
+
+MAX_LINES = 3_000_000
 
 _ALPHABETS = ["cp1251", "cp1256", "cp1253", "cp1255", "cp1250", "cp1252", "cp1254", "cp1257"]
 _EAST_ASIAN = ["cp874", "cp932", "gbk", "cp949", "cp950"]
@@ -82,6 +85,7 @@ def wide_encoding(data: bytes) -> str | None:
 
 def decode(data: bytes, encoding: str | None) -> tuple[str, tuple[str, ...]]:
     """The text, and a note if its code page had to be guessed."""
+    _check_size(data.replace(b"\0", b"") if wide_encoding(data) else data)
     if encoding := wide_encoding(data) or encoding:
         try:
             return data.decode(encoding, "replace"), ()
@@ -118,6 +122,15 @@ def _code_page(sample: bytes) -> str:
     text = b" ".join([sample] * (1 + 200 // len(sample)))
     best = from_bytes(text, cp_isolation=pages, threshold=0.5).best()
     return "cp1252" if best is None else best.encoding
+
+
+def _check_size(data: bytes) -> None:
+    if data.count(b"\n" if b"\n" in data else b"\r") > MAX_LINES:
+        raise InputError(f"the file is beyond the limit of {MAX_LINES:,} lines")
+    if tasks := re.search(rb"%T\tTASK\s", data):
+        end = data.find(b"%T\t", tasks.end())
+        if data.count(b"%R\t", tasks.end(), len(data) if end < 0 else end) > MAX_ACTIVITIES:
+            raise InputError(f"the activities are beyond the limit of {MAX_ACTIVITIES:,}")
 
 
 def parse(text: str) -> Tables:
