@@ -32,6 +32,25 @@ def four_jobs():
     return plan.build()
 
 
+def test_the_table_is_in_the_planner_s_units(tmp_path):
+    """Two tasks of 16 hours need one each of a crew and a half: 8 hours too many when together."""
+    text = "Task,Duration,Start,Crew\nCapacity,,,1.5\nA,2,2027-03-01,1\nB,2,2027-03-01,1\n"
+    (tmp_path / "plan.csv").write_text(text)
+    project = levelwise.read(tmp_path / "plan.csv")
+    for objective, values in (("peak", [2, 1]), ("overload", [8, 0]), ("squared", [64, 32])):
+        table = exactly(project, objective, at=[2, 4]).table()
+        assert [row[4:6] for row in table.rows] == [[value, value] for value in values]
+    assert "in squared units times hours" in table.note
+
+
+def test_the_curve_of_variable_intensity_work():
+    plan = ProjectBuilder("Yard", deadline=2)
+    plan.resource("welders", threshold=2)
+    plan.activity("hull", work={"welders": (8, 1, 4)})
+    curve = tradeoff(plan.build(), at=[2, 3, 4], method="milp:step", budget=make_budget(600))
+    assert [point.objective for point in curve.points] == pytest.approx([4, 2, 0], abs=1e-4)
+
+
 def test_peak_against_finish():
     curve = exactly(four_jobs(), at=[8, 1, 2, 4, 7])
     found = [(point.value, point.result.objective) for point in curve.points]

@@ -55,7 +55,7 @@ def tradeoff_chart(curve: Tradeoff) -> Chart:
     finishes = [point.finish for point in points]
     figure = go.Figure()
     if curve.resource is None:
-        x, y = [point.deadline for point in points], [point.result.objective for point in points]
+        x, y = [point.deadline for point in points], [point.objective for point in points]
         titles = "Finish by", goal_words(curve.points[0].result.goals[0]).capitalize()
     else:
         x, y = [point.value for point in points], finishes  # type: ignore[assignment]

@@ -107,6 +107,8 @@ def _proof(view: View) -> Card:
         later = " and ".join(map(goal_words, result.goals[1:]))
         best = "Greatest" if result.goals[0].maximised else "Least"
         return Card(title, f"{best} possible {first}", f"That is proved; {later} may yet improve.")
+    if view.staffed and result.goals[0].single == "overload":
+        first = "cost of extra capacity"
     value = f"The {first} is {_amount(view, result.objective or 0)}"
     if result.gap is None or result.bound is None:
         return Card(title, "Not known", f"{value}; the method gives no bound.")
@@ -128,7 +130,9 @@ def _amount(view: View, value: float) -> str:
     if name == "overload" and len(weights) == 1 and not view.staffed:
         ((cost, scale),) = weights
         return counted(axis.length(value / cost / scale), f"resource-{axis.unit}")
-    return number(value) + (" at the resources' costs" if name == "overload" else "")
+    return number(value) + (
+        " at the resources' costs" if name == "overload" and not view.staffed else ""
+    )
 
 
 def peak_table(view: View) -> Table | None:

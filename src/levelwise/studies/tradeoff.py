@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from levelwise.analysis.baseline import baseline_schedule
 from levelwise.analysis.contradiction import Contradiction
 from levelwise.analysis.shortest import shortest_duration
+from levelwise.formats.plans.origin import PlanOrigin
 from levelwise.methods.budget import Budget
 from levelwise.model.check import Timetable
 from levelwise.model.errors import InputError
@@ -52,12 +53,21 @@ class Point(NamedTuple):
         return self.result.makespan if moment is None else _day_ended(moment)
 
     @property
+    def objective(self) -> float | None:
+        """The result's objective in the planner's units, and for a dated plan in hours."""
+        return self._for_planners(self.result.objective)
+
+    @property
     def bound(self) -> float | date | None:
-        """On a curve against capacity, it is a time like `finish`."""
+        """In the units of `objective`; on a curve against capacity, a time like `finish`."""
         result = self.result
         if result.settings.leveling:
-            return result.bound
+            return self._for_planners(result.bound)
         return self.finish if result.gap == 0 else self._time(result.bound)
+
+    def _for_planners(self, value: float | None) -> float | None:
+        size, _ = _unit(self.result)
+        return value if value is None or size == 1 else round(value * size, 6)
 
     def _time(self, step: float | None) -> float | date | None:
         result = self.result
@@ -66,6 +76,23 @@ class Point(NamedTuple):
         if step == result.makespan:
             return self.finish
         return _day_ended(result.project.timeline.finish_date(step))
+
+
+def _unit(result: Result) -> tuple[float, str]:
+    """What 1 of the objective is to a planner, and the name of that unit."""
+    project, name = result.project, result.goals[0].single
+    priced = [resource for resource in project.resources if resource.cost]
+    scales = {resource.scale for resource in priced}
+    if name not in LEVELING or len(scales) != 1 or any(r.package for r in priced):
+        return 1, ""
+    size, unit = 1 / scales.pop(), "units"
+    if name == "squared":
+        size, unit = size**2, "squared units"
+    if name in ("peak", "adjustment"):
+        return size, unit
+    if isinstance(project.origin, PlanOrigin) and project.timeline is not None:
+        return size * project.timeline.step_minutes / 60, f"{unit} times hours"
+    return size, f"{unit} times steps"
 
 
 def _day_ended(moment: datetime) -> date:
@@ -120,12 +147,14 @@ class Tradeoff:
             del shown[_MOST_PEAKS:]
         rows = [
             [
-                *(p.number, p.result.status, p.deadline, p.finish, p.result.objective, p.bound),
+                *(p.number, p.result.status, p.deadline, p.finish, p.objective, p.bound),
                 *(peak.get(r.id) for r in shown),
             ]
             for p, peak in zip(self.points, peaks)
         ]
-        note = f"{goal} is summed over the resources, weighted by their costs. {note}"
+        unit = _unit(self.points[0].result)[1]
+        weighted = ", weighted by their costs" * any(r.cost != 1 for r in resources)
+        note = f"{goal} is {unit and f'in {unit}, '}summed over the resources{weighted}. {note}"
         columns = ["Point", "Status", "Deadline", "Finish", goal, "Bound"]
         return Table("The points", [*columns, *(r.label for r in shown)], rows, note)
 
