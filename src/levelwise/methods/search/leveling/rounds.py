@@ -27,6 +27,8 @@ TRIAL_SHARE, LAST_SHARE, LAST_WARMTH = 0.08, 0.5, 0.65
 _GROWTH = 5
 _CHECK_SECONDS_AN_ITEM = 10e-6
 _ROUNDS_FOR_A_TIE_BREAK = 3
+# With more activities, a walk that breaks hard limits seldom gets back within all of them.
+_MOST_TO_REPAIR = 300
 _TIDYING_SHARE = 0.04
 Errand = Callable[[Budget, Incumbent], None]
 
@@ -172,7 +174,9 @@ class _Rounds:
         if self.count % 3 == 2 and share < 1:
             first = 1
         efforts = [1.0, *(0.1 if self._is_movement(r) else 0.35 for r in range(first + 1, ranks))]
-        priced = not feasible or (self.count + self.number) % 2 == 0
+        priced = not feasible or (
+            (self.count + self.number) % 2 == 0 and self.size <= _MOST_TO_REPAIR
+        )
         state, kept = best, pace.budget.remaining * (1 - share) if share < 1 else 0
         for rank, effort in enumerate(efforts, first):
             walker.place(state.starts, state.modes)
