@@ -81,7 +81,7 @@ def test_a_column_of_units_counts_only_if_they_are_times(read):
     [
         ("Predecessor 1,Predecessor 2", "1,2"),
         *((name, "1;2") for name in ("Preceded by", "Precedentes", "Antériorités", "Predecesors")),
-        *(("After", cell) for cell in ("1 and 2", "1 & 2", "1/2", "1 et 2")),
+        *(("After", cell) for cell in ("1 and 2", "1 & 2", "1/2", "1 et 2", '"[1, 2]"')),
     ],
 )
 def test_predecessors(read, heading, cell):
@@ -136,3 +136,28 @@ def test_a_staffing_table_says_that_it_stands_alone(read, tmp_path):
     options = {"deadline": 2, "method": "milp:step", "time_limit": 600}
     result = levelwise.level(project, "overload", out=tmp_path / "out.csv", **options)
     assert any("your own rows" in note for note in result.notes)
+
+
+def test_times_count_in_the_unit_of_their_heading(read):
+    project = read("Task,Duration,Deadline (weeks)\nA,1,2")
+    assert project.activities[0].deadline == 10
+    project = read("Task,Start week,End week\nA,1,3")
+    assert project.activities[0].duration == 2
+    assert "One step is 5d" in "".join(project.notes) and "1 to 3 takes 2" in "".join(project.notes)
+
+
+def test_a_heading_settles_the_order_of_dates(read):
+    for order, month in (("dd/mm/yyyy", 3), ("MM/DD/YY", 4)):
+        project = read(f"Task,Duration,Start ({order})\nA,1,04/03/2028")
+        assert project.origin.current()["1"][0].month == month
+
+
+def test_dotted_ids_are_an_outline_if_the_upper_rows_have_no_duration(read):
+    rows = "ID,Task,Duration,After\n1,Ground,{},\n1.1,Dig,2,\n1.2,Pour,3,1.1\n2,Walls,4,1"
+    assert ("1.2", "2") in pairs(read(rows.format("")))
+    assert ("1", "2") in pairs(read(rows.format(1)))
+
+
+def test_a_link_type_in_brackets(read):
+    (link,) = read("ID,Duration,After\n1,5,\n2,1,1 (SS+2)").links
+    assert (link.kind, link.lag) == ("SS", 2)

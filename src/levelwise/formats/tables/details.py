@@ -66,14 +66,14 @@ class Details:
     def fill(self, task: TaskRow) -> None:
         table, notation, row = self.table, self.notation, task.row
         task.duration = table.read(row, "duration", notation.duration, self._unit(row))
-        task.start = table.read(row, "start", notation.time)
-        task.finish = table.read(row, "finish", notation.time)
+        task.start = self._time(row, "start")
+        task.finish = self._time(row, "finish")
         if table.read(row, "milestone", yes_or_no) and task.duration is None:
             task.duration = Length(0)
         if task.start and task.finish:
             self._check_order(task, task.start, task.finish, "finish")
         self._constraints(task)
-        task.due = table.read(row, "due date", notation.time)
+        task.due = self._time(row, "due date")
         for meaning in ("earliness cost", "tardiness cost"):
             if (cost := table.read(row, meaning, notation.price)) is not None:
                 task.costs[meaning.replace(" ", "_")] = cost
@@ -93,6 +93,9 @@ class Details:
             task.duration = Length(0)
             self.remarks.add("With one date and no duration, these are milestones", task.label)
 
+    def _time(self, row: int, column: str) -> Time | None:
+        return self.table.read(row, column, self.notation.time, self.table.unit(column))
+
     def _unit(self, row: int) -> str:
         beside = unit_named(self.table.text(row, "time unit"))
         return beside or self.table.counted_in("duration", self.notation.unit)
@@ -110,7 +113,7 @@ class Details:
     def _constraints(self, task: TaskRow) -> None:
         table, row = self.table, task.row
         for meaning, rule in _BOUNDS.items():
-            if time := table.read(row, meaning, self.notation.time):
+            if time := self._time(row, meaning):
                 task.constraints.append((rule, time))
         kind = table.read(row, "constraint", _constraint)
         task.as_late_as_possible = kind == "late"

@@ -172,6 +172,8 @@ class Links:
             return []
         if isinstance(cell, float) and cell % 1:
             raise BadValue("is no task's id; if it was typed as a list, part the ids with ;")
+        if listed := re.fullmatch(r"\[([^\[\]]*)\]", text):  # as programs print a list
+            text = listed[1].replace("'", "").replace('"', "")
         references = []
         for part in filter(None, map(str.strip, re.split(r"[;\n|]", text))):
             whole_part = self._reference(part) if semicolons else None
@@ -208,6 +210,7 @@ class Links:
         if task := self._directory.find(text.strip()):
             return Reference(task)
         text = folded(text).replace("−", "-").replace("–", "-")
+        text = re.sub(rf"\(((?:{_KIND})\b[^()]*)\)$", r"\1", text)
         for match in _endings(text):
             if task := self._directory.find(text[: match.start()]):
                 other = (match["lag"] or "").lstrip("+ ")

@@ -90,7 +90,7 @@ def _nest(table: Table, tasks: list[TaskRow], notation: Notation, remarks: Remar
         levels = [table.read(task.row, "outline level", notation.whole) for task in tasks]
         parents = _by_depth(tasks, levels, 1)
     else:
-        parents = _by_code(table, tasks)
+        parents = _by_code(table, tasks, "WBS") or _by_dotted_ids(table, tasks)
         for meaning in ("name", "id"):
             if not parents and table.has(meaning):
                 parents = _by_depth(tasks, [_indent(table, t.row, meaning) for t in tasks], 2)
@@ -132,11 +132,18 @@ def _by_depth(tasks: list[TaskRow], depths: list[int | None], step: int) -> dict
     return parents
 
 
-def _by_code(table: Table, tasks: list[TaskRow]) -> dict[TaskRow, TaskRow]:
+def _by_dotted_ids(table: Table, tasks: list[TaskRow]) -> dict[TaskRow, TaskRow]:
+    """Only if no row above others has a length, since 1.5 may also be a task between 1 and 2."""
+    parents = _by_code(table, tasks, "id")
+    lengths = ("duration", "finish", "work")
+    return {} if any(table.filled(p.row, m) for p in parents.values() for m in lengths) else parents
+
+
+def _by_code(table: Table, tasks: list[TaskRow], column: str) -> dict[TaskRow, TaskRow]:
     """1.2 lies under 1. A code that several rows share only names their group."""
-    if not table.has("WBS"):
+    if not table.has(column):
         return {}
-    codes = [table.text(task.row, "WBS").rstrip(".") for task in tasks]
+    codes = [table.text(task.row, column).rstrip(".") for task in tasks]
     if any(count > 1 for code, count in Counter(codes).items() if code):
         return {}
     owners = {code.removesuffix(".0"): task for code, task in zip(codes, tasks) if code}

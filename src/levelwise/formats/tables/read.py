@@ -180,6 +180,8 @@ def _assumptions(
         notes.append("No task moves before the start that the table gives it.")
     elif not content.links and len(content.tasks) > 1:
         notes.append("No links were found; they belong in a column named Predecessors.")
+    if any(isinstance(task.start, Length) and task.finish for task in content.tasks):
+        notes.append("Starts and finishes count the time since 0, so from 1 to 3 takes 2.")
     if dating is not None:
         holidays = f"the holidays of {options.holidays}" if options.holidays else "no holidays"
         notes.append(

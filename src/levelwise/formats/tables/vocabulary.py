@@ -42,7 +42,8 @@ _NAME = (
 _DURATION = (
     "duration, original duration, planned duration, dur, dauer, ursprüngliche dauer, "
     "geplante dauer, duración, duración original, duración planificada, durée, durée initiale, "
-    "durée d'origine, durée planifiée, estimated duration, length, time"
+    "durée d'origine, durée planifiée, estimated duration, expected duration, expected time, "
+    "length, time"
 )
 _PREDECESSORS = (
     "predecessors, predecessor, preds, pred, predecessor ids, predecessor id, after, depends on, "
