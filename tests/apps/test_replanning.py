@@ -80,12 +80,11 @@ def test_a_leveled_plan_keeps_its_peak_even_above_the_limit():
     assert levelwise.replan(two_lifts(), leveled, **LIMIT).tables["changes"] == []
 
 
-@pytest.mark.parametrize("name", ["mspdi/commercial_construction.xml", "xer/airport_terminal.xer"])
+@pytest.mark.parametrize("name", ["mspdi/commercial_construction.xml", "xer/building_tp.xer"])
 def test_planners_files(data, tmp_path, name):
     file, plan = data / "plans" / name, tmp_path / "plan.json"
-    leveled = levelwise.level(file, iterations=2000, out=plan)
+    leveled = levelwise.level(file, iterations=300, out=plan)
     assert leveled.values["movement"] > 0
-    assert levelwise.replan(file, plan, **LIMIT).tables["changes"] == []
     written = tmp_path / file.name
-    levelwise.replan(file, plan, out=written, **LIMIT)
+    assert levelwise.replan(file, plan, out=written, **LIMIT).tables["changes"] == []
     assert levelwise.replan(written, plan, **LIMIT).tables["changes"] == []

@@ -11,6 +11,7 @@ from levelwise.analysis.problem import Problem
 from levelwise.methods.incumbent import Incumbent
 from levelwise.model.objectives import parse_objective
 from levelwise.solving.table import METHODS
+from tests.support.enumeration import optimum
 from tests.support.random_projects import random_project
 
 
@@ -43,11 +44,11 @@ def broken(problem, budget, incumbent, **options):
 
 
 def test_one_failing_method_leaves_the_others_result(monkeypatch):
-    monkeypatch.setitem(METHODS, "search", replace(METHODS["search"], entry=f"{__name__}:broken"))
+    monkeypatch.setitem(METHODS, "cpsat", replace(METHODS["cpsat"], entry=f"{__name__}:broken"))
     project = random_project(1, ("capacities",), slack=5)
-    result = levelwise.solve(project, "tardiness", time_limit=120)
-    assert result.status == "optimal"
-    assert result.warnings == ("search failed and was left out: ZeroDivisionError: oops",)
+    result = levelwise.solve(project, "tardiness", iterations=200)
+    assert (result.objective,) == optimum(result.project, result.goals)
+    assert result.warnings == ("cpsat failed and was left out: ZeroDivisionError: oops",)
 
 
 def crowded():

@@ -12,6 +12,7 @@ from typing import Any
 from levelwise import formats
 from levelwise.analysis.baseline import baseline_schedule
 from levelwise.model.errors import InputError
+from levelwise.model.origin import Dated
 from levelwise.model.profile import Profile, as_amount, as_profile, highest
 from levelwise.model.project import Project
 from levelwise.model.resources import Resource
@@ -72,7 +73,7 @@ def old_plan(plan: Result | Schedule | Path, project: Project) -> OldPlan:
         return _carried_over(stored["activities"] + stored.get("auxiliary", []), stored, project)
     if plan.suffix.lower() in _PLANNERS_FILES:
         older = formats.read(plan)
-        dated = dates_of(older, baseline_schedule(older))
+        dated = _dates_as_given(older, baseline_schedule(older))
         assert dated is not None
         rows = [{"id": id, "start_date": iso(start)} for id, (start, _) in dated.dates.items()]
         return _carried_over(rows, {}, project)
@@ -102,10 +103,19 @@ def _carried_over(rows: Rows, stored: Mapping[str, Any], project: Project) -> Ol
         if row["id"] in steps:
             places[row["id"]] = (steps[row["id"]], mode)
     try:
-        loads = {r["id"]: (r["limit"], float(r["peak_after"])) for r in stored.get("resources", ())}
+        loads = {
+            r["id"]: (r["limit"], max(float(r["peak_after"]), r.get("peak_in_steps", 0)))
+            for r in stored.get("resources", ())
+        }
     except (KeyError, TypeError, ValueError):
         raise InputError("each of its resources needs an id, a limit and a peak_after") from None
     return OldPlan(places, starts, settings_from(stored), loads)
+
+
+def _dates_as_given(project: Project, schedule: Schedule) -> Dated | None:
+    """Without the limits, to fit which a planner's file would have its dates mended."""
+    resources = tuple(replace(r, capacity=None, changeovers={}) for r in project.resources)
+    return dates_of(replace(project, resources=resources), schedule)
 
 
 def _whole(row: Mapping[str, Any], name: str, default: int | None = None) -> int:
@@ -130,7 +140,7 @@ def _mean_the_same(
     """Whether the old steps still give the old dates. Where steps are coarse, that is exact."""
     if not project.index.keys() <= steps.keys():
         return False
-    dated = dates_of(project, Schedule.of(steps[a.id] for a in project.activities))
+    dated = _dates_as_given(project, Schedule.of(steps[a.id] for a in project.activities))
     return dated is not None and all(
         dated.dates[id][0] == date for id, date in dates.items() if id in dated.dates
     )
@@ -139,7 +149,7 @@ def _mean_the_same(
 def _steps_of(project: Project, dates: Mapping[str, datetime]) -> dict[str, int]:
     """As a distance from where each activity stands in the file, which rounds as the file does."""
     timeline, standing = project.timeline, baseline_schedule(project)
-    dated = dates_of(project, standing)
+    dated = _dates_as_given(project, standing)
     assert timeline is not None and dated is not None
     return {
         a.id: step + timeline.step_of(dates[a.id]) - timeline.step_of(dated.dates[a.id][0])

@@ -5,6 +5,7 @@ from __future__ import annotations
 from datetime import datetime
 from typing import Any
 
+from levelwise.model.check import Timetable
 from levelwise.solving.result import SCHEDULE_FORMAT, SCHEDULE_VERSION, Result
 from levelwise.solving.rows import ScheduledActivity
 
@@ -43,6 +44,11 @@ def result_document(result: Result) -> dict[str, Any]:
         ]
     if result.conflict is not None:
         document["conflict"] = result.conflict.to_dict()
+    if result.schedule is not None and result.project.origin is not None and result.dated:
+        # A coarse step can put tasks together that the exact dates keep apart.
+        loads = Timetable(result.project, result.schedule).loads
+        for row, resource in zip(document["resources"], result.project.resources):
+            row["peak_in_steps"] = loads[resource.id].highest / resource.scale
     if result.dated is not None:
         _add_dates(document, result)
     return document

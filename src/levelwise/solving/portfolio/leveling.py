@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
+from math import inf
 
 from levelwise.analysis.problem import Problem
 from levelwise.methods.budget import Budget
@@ -17,6 +18,8 @@ _TINY = 12
 _SHARE_FOR_BOUNDS = 0.3
 # The dynamic program needs about this long for each pair of activities to get going.
 _SECONDS_A_PAIR = 2e-4
+# A fixed rate, so that what runs under an iteration limit does not depend on the machine.
+_SECONDS_AN_ITERATION = 1e-4
 # Beyond so many activities times steps, it may use up the time before it has a good bound.
 _MOST_CELLS_FOR_PROOF_FIRST = 8_000
 
@@ -37,14 +40,15 @@ def run(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
 
 def _bound_and_prove(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
     names = problem.goals[0].names
-    exact = covers("dynamic", problem) and budget.remaining > _SECONDS_A_PAIR * problem.size**2
+    seconds = min(budget.remaining, (budget.iterations or inf) * _SECONDS_AN_ITERATION)
+    exact = covers("dynamic", problem) and seconds > _SECONDS_A_PAIR * problem.size**2
     proof_first = exact and problem.size * problem.horizon <= _MOST_CELLS_FOR_PROOF_FIRST
     if not proof_first or names & {"peak", "adjustment"}:
         _bound(problem, budget, incumbent)
     if exact:
         attempt("dynamic", problem, budget.part(share=0.2 if "peak" in names else 1), incumbent)
     most = _MOST_FOR_CPSAT_ON_PEAKS if "peak" in names else 0 if exact else _MOST_FOR_CPSAT
-    hopeful = problem.size <= most and budget.remaining > 1 and not _settled(incumbent)
+    hopeful = problem.size <= most and seconds > 1 and not _settled(incumbent)
     if hopeful or incumbent.best is None:
         attempt("cpsat", problem, budget, incumbent)
 
