@@ -5,6 +5,7 @@ import select
 import signal
 import subprocess
 import sys
+from functools import partial
 
 import pytest
 from typer.testing import CliRunner
@@ -113,7 +114,10 @@ def test_a_terminal_shows_progress_and_ctrl_c_writes_the_best(tmp_path):
     plan, (screen, terminal) = tmp_path / "plan.json", pty.openpty()
     words = ["example", "--deadline-factor", "1.5", "--objective", "squared", "--time-limit", "600"]
     command = [sys.executable, "-m", "levelwise", *words, "--out", plan]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=terminal) as process:
+    # A test run in the background ignores SIGINT, and its children would inherit that.
+    heeding = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    streams = {"stdout": subprocess.DEVNULL, "stderr": terminal}
+    with subprocess.Popen(command, preexec_fn=heeding, **streams) as process:
         shown = b""
         while b"%" not in shown and select.select([screen], [], [], 300)[0]:
             shown += os.read(screen, 1000)

@@ -54,7 +54,7 @@ def decode(data: bytes, path: Path, encoding: str | None = None) -> Decoded:
         raise InputError(f"unknown encoding '{name}'; try utf-8, cp1252 or cp1251") from None
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        cause = f"this is not {name} text; name the right encoding with --encoding"
+        cause = f"this is not {name} text; save it as UTF-8, or for a plan give --encoding"
         raise InputError(cause, file=path, line=line) from None
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1

@@ -1,0 +1,43 @@
+"""Wall time of whole commands, from the process's start to its end.
+
+python -m benchmarks.startup
+"""
+
+import statistics
+import subprocess
+import sys
+import time
+
+from benchmarks.common import instance_path, print_table
+
+COMMANDS = (
+    (5, "--help"),
+    (5, "analyze j30/j301_1.sm"),
+    (5, "solve j30/j301_1.sm"),
+    (5, "level rip10/rip1.sch"),
+    (3, "level j120/j1201_1.sm --time-limit 1"),
+    (3, "solve j120/j12011_1.sm --time-limit 1"),
+    (1, "level ubo1000/PSP1.sch"),
+    (1, "solve j120/j12011_1.sm"),
+)
+
+
+def seconds(words):
+    began = time.monotonic()
+    subprocess.run([sys.executable, "-m", "levelwise", *words], capture_output=True, check=True)
+    return time.monotonic() - began
+
+
+def main():
+    rows = []
+    for runs, command in COMMANDS:
+        words = [instance_path(word) if "/" in word else word for word in command.split()]
+        # The first run may compile.
+        seconds(words if runs > 1 else [*words, "--time-limit", "2"])
+        median = statistics.median(seconds(words) for _ in range(runs))
+        rows.append((f"`{command}`", runs, f"{median:.2f}"))
+    print_table(("Command", "Runs", "Median seconds"), rows)
+
+
+if __name__ == "__main__":
+    main()
