@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import sys
 from importlib import import_module
@@ -20,6 +21,8 @@ def build_app() -> typer.Typer:
 
 
 def main() -> None:
+    # Importing Numba makes many objects and no garbage, and collecting so often only slows it.
+    gc.set_threshold(100_000)
     for stream in (sys.stdout, sys.stderr):
         # A task's name must not stop the output on a console with a narrow code page.
         if hasattr(stream, "reconfigure"):
@@ -33,4 +36,6 @@ def main() -> None:
             sys.stdout.flush()
             sys.stderr.flush()
             os._exit(exit.code if isinstance(exit.code, int) else 0)
+        # The interpreter would otherwise search all those objects once more as it ends.
+        gc.freeze()
         raise
