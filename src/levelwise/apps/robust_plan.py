@@ -63,13 +63,9 @@ def robust_plan(project: Project, settings: Settings, *, budget: Budget, progres
     unweighed = tuple(replace(resource, cost=0) for resource in limited.resources)
     links, warnings = safe_links(replace(limited, resources=unweighed), first.schedule)
     problem = Problem(limited, _GOALS)
-    bound, plan, interrupted = (
-        quick_bound(problem, _GOALS[0]),
-        _Plan(inf, links, first.schedule),
-        True,
-    )
+    bound, plan = quick_bound(problem, _GOALS[0]), _Plan(inf, links, first.schedule)
     if first.interrupted:
-        pass
+        interrupted = True
     elif problem.features <= _SEARCHABLE and problem.size <= _MOST_ACTIVITIES:
         search = _RelationSearch(problem, plan, budget.part())
         interrupted = run_watched(search.run, search.budget, Incumbent(problem), None)
