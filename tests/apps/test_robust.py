@@ -1,4 +1,5 @@
 from dataclasses import replace
+from datetime import datetime
 from itertools import permutations, product
 
 import pytest
@@ -6,6 +7,7 @@ import pytest
 import levelwise
 from levelwise import Link
 from levelwise.model.check import check
+from levelwise.model.origin import Dated
 from levelwise.model.units import with_units
 from levelwise.studies import safe_links
 from tests.support.enumeration import feasible_schedules, time_feasible_schedules
@@ -74,3 +76,16 @@ def test_the_float_is_the_greatest_over_all_safe_sets_of_links(seed):
         "infeasible" if best is None else "optimal",
         best,
     )
+
+
+def test_a_plan_that_fails_at_its_exact_dates_is_no_plan():
+    class FitsOnlyTheShortest:
+        def dated(self, project, schedule):
+            dates = dict.fromkeys(project.index, (datetime(2027, 3, 1), datetime(2027, 3, 2)))
+            return Dated(dates, broken=("the finish",) * (project.deadline is not None))
+
+    plan = levelwise.ProjectBuilder(origin=FitsOnlyTheShortest())
+    plan.activity("a", 5, {plan.resource("crew", 1): 1})
+    assert levelwise.solve(plan.build(), time_limit=120).status == "optimal"
+    outcome = levelwise.robust(plan.build(), time_limit=120)
+    assert (outcome.status, outcome.result.schedule) == ("unknown", None)

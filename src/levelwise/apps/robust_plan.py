@@ -30,7 +30,7 @@ from levelwise.model.project import Project
 from levelwise.model.schedule import Schedule
 from levelwise.solving.result import Result
 from levelwise.solving.settings import Settings
-from levelwise.solving.solve import solve
+from levelwise.solving.solve import solve, unless_broken
 from levelwise.solving.summary import number
 from levelwise.solving.watch import run_watched
 from levelwise.studies.safe_links import require_linkable, safe_links
@@ -103,6 +103,9 @@ def _linked(
 
 
 def _outcome(result: Result) -> Outcome:
+    result = unless_broken(result)
+    if result.schedule is None:
+        return Outcome.without_schedule(result)
     best = (
         "the most there can be" if result.status == "optimal" else f"at most {number(result.bound)}"
     )

@@ -100,10 +100,10 @@ def solve(
     final = incumbent.fork()
     result = Result.of(final, project, chosen, plug.name, settle(final))
     result = replace(result, seconds=budget.elapsed - began, interrupted=interrupted)
-    return _unless_broken(result)
+    return unless_broken(result)
 
 
-def _unless_broken(result: Result) -> Result:
+def unless_broken(result: Result) -> Result:
     """A schedule that fails at the file's exact dates is no schedule."""
     dated = None if result.project.origin is None else result.dated
     if dated is None or not dated.broken:
