@@ -7,7 +7,7 @@ from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from functools import cached_property
 from itertools import pairwise
 from math import ceil
@@ -29,6 +29,20 @@ def parse_length(text: str, day: int, week: int) -> float:
         raise InputError(f"a length of time is written such as 30min, 2h or 1d, not '{text}'")
     size = {"m": 1, "h": 60, "d": day, "w": week}[match[2][0]]
     return round(float((match[1] or "1").replace(",", ".")) * size, 6)
+
+
+def day_or_moment(moment: date, is_finish: bool = False) -> date:
+    """A moment as people name it: midnight is a plain day, and for a finish the day it ends."""
+    if not isinstance(moment, datetime) or moment.time() != time():
+        return moment
+    return moment.date() - timedelta(days=is_finish)
+
+
+def date_text(moment: date, is_finish: bool = False) -> str:
+    """`Mon 1 Mar 2027 08:00`, and at midnight the day alone."""
+    named = day_or_moment(moment, is_finish)
+    clock = f" {named:%H:%M}" if isinstance(named, datetime) else ""
+    return f"{named:%a} {named.day} {named:%b %Y}{clock}"
 
 
 @dataclass(frozen=True)

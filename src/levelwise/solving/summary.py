@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import time, timedelta
+from datetime import datetime
 from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple, Protocol, runtime_checkable
 
@@ -15,6 +15,7 @@ from levelwise.model.check.values import resource_value
 from levelwise.model.profile import highest
 from levelwise.model.project import Project
 from levelwise.model.schedule import Schedule
+from levelwise.model.timeline import day_or_moment
 
 if TYPE_CHECKING:
     from levelwise.solving.result import Result
@@ -142,11 +143,11 @@ def summary_text(result: Result) -> str:
 
 
 def finish_line(result: Result) -> str:
-    finish = result.finish_date
-    if finish is not None and finish.time() == time():
-        return f"Finish: the end of {finish - timedelta(days=1):%a %d %b %Y}"
-    if finish is not None:
-        return f"Finish: {finish:%a %d %b %Y %H:%M}"
+    if result.finish_date is not None:
+        finish = day_or_moment(result.finish_date, is_finish=True)
+        if isinstance(finish, datetime):
+            return f"Finish: {finish:%a %d %b %Y %H:%M}"
+        return f"Finish: the end of {finish:%a %d %b %Y}"
     deadline = result.project.deadline
     return f"Finish: {number(result.makespan)}" + (f" (deadline {deadline:,})" if deadline else "")
 
