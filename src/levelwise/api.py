@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import fields, replace
 from datetime import date
@@ -16,6 +17,7 @@ from levelwise.formats.options import ReadOptions
 from levelwise.methods.budget import Budget
 from levelwise.methods.plug import OptionValue
 from levelwise.model.check import Verdict
+from levelwise.model.compiling import command_start
 from levelwise.model.errors import InputError
 from levelwise.model.project import Allocation, Project
 from levelwise.model.schedule import Schedule
@@ -186,8 +188,9 @@ def load(source: Project | File, options: dict[str, Any]) -> Project:
 
 
 def budget_from(options: dict[str, Any]) -> Budget:
-    """Start the clock. Takes the limits out of `options`."""
-    return solving.make_budget(**_taken(options, _LIMITS))
+    """Start the clock, for a command at its process's start. Takes the limits out of `options`."""
+    loaded = time.monotonic() - command_start.pop() if command_start else 0.0
+    return solving.make_budget(**_taken(options, _LIMITS), loaded=loaded)
 
 
 def _taken(options: dict[str, Any], names: Iterable[str]) -> dict[str, Any]:

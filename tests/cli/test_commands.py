@@ -103,13 +103,6 @@ def test_a_copied_example_is_the_example(tmp_path):
     assert all(load["peak_after"] <= load["peak_before"] for load in first["resources"])
 
 
-def test_help_loads_no_heavy_library():
-    code = "import sys, levelwise.cli; levelwise.cli.build_app(); print(*sys.modules)"
-    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
-    assert "typer" in loaded.split()
-    assert not {"numpy", "numba", "ortools", "pydantic", "pandas"} & set(loaded.split())
-
-
 def test_a_terminal_shows_progress_and_ctrl_c_writes_the_best(tmp_path):
     plan, (screen, terminal) = tmp_path / "plan.json", pty.openpty()
     words = ["example", "--deadline-factor", "1.5", "--objective", "squared", "--time-limit", "600"]

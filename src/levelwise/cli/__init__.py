@@ -5,30 +5,49 @@ from __future__ import annotations
 import gc
 import os
 import sys
+import time
 from importlib import import_module
-from pkgutil import iter_modules
+from typing import TYPE_CHECKING
 
-import typer
+from levelwise.model.compiling import command_start
 
-from levelwise.cli import commands
-from levelwise.cli.app import app
+if TYPE_CHECKING:
+    import typer
+
+# Each is alone in the module of its name, and in a hurry.
+_QUICK = ("level", "solve", "analyze", "check", "example")
 
 
-def build_app() -> typer.Typer:
-    for module in iter_modules(commands.__path__):
-        import_module(f"{commands.__name__}.{module.name}")
+def build_app(wanted: str | None = None) -> typer.Typer:
+    """The application with all commands, or with at least the `wanted` one."""
+    from pkgutil import iter_modules
+
+    from levelwise.cli import commands
+    from levelwise.cli.app import app
+
+    names = (
+        [wanted] if wanted in _QUICK else [found.name for found in iter_modules(commands.__path__)]
+    )
+    for name in names:
+        import_module(f"{commands.__name__}.{name}")
     return app
 
 
 def main() -> None:
+    # All that the process has done so far took processor time, which needs no system's own calls.
+    command_start.append(time.monotonic() - time.process_time())
     # Importing Numba makes many objects and no garbage, and collecting so often only slows it.
-    gc.set_threshold(100_000)
+    gc.set_threshold(300_000)
+    # The idle threads of NumPy's linear algebra would spin on the cores that the search needs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         # A task's name must not stop the output on a console with a narrow code page.
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     try:
-        build_app()(prog_name="levelwise")
+        build_app(*sys.argv[1:2])(prog_name="levelwise")
+    except KeyboardInterrupt:
+        sys.exit(130)
     except SystemExit as exit:
         watch = sys.modules.get("levelwise.solving.watch")
         if watch is not None and watch.has_stragglers():

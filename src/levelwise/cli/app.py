@@ -9,6 +9,7 @@ from typing import Annotated, Any, get_type_hints
 import typer
 
 from levelwise import __version__
+from levelwise.cli.conversion import PlainCommand, PlainGroup
 from levelwise.cli.options import Option
 from levelwise.model.errors import InputError, LevelwiseError
 
@@ -19,6 +20,7 @@ EXIT_INTERRUPTED = 130
 
 _FIRST = ("level", "solve", "analyze", "check", "example")
 _STYLE: dict[str, Any] = {
+    "cls": PlainGroup,
     "no_args_is_help": True,
     "add_completion": False,
     "rich_markup_mode": None,
@@ -70,7 +72,7 @@ def command(
         run.__doc__ = function.__doc__
         run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-        under.command(name)(run)
+        under.command(name, cls=PlainCommand)(run)
         under.registered_commands.sort(key=lambda c: (*_FIRST, c.name).index(c.name))
         return function
 

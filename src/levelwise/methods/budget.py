@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import os
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from copy import copy
 from math import inf
 
 from levelwise.model.compiling import compile_clock, loading_clock
+
+# However long loading takes, it leaves a run half of its limit, and no less than this of it.
+_LEAST_SECONDS = 0.15
 
 
 def available_cores() -> int:
@@ -19,15 +21,18 @@ def available_cores() -> int:
 
 
 class Clock:
-    """Seconds since it was made, without compiling, and with no more of loading than is allowed."""
+    """Seconds since it was made, without compiling, and with no more of loading than is allowed.
 
-    def __init__(self, most_loading: float) -> None:
-        self._most_loading = most_loading
+    `loaded` is loading that came before, and that it counts as its own.
+    """
+
+    def __init__(self, most_loading: float, loaded: float = 0.0) -> None:
+        self._most_loading, self._loaded = most_loading, loaded
         self._began = self._readings()
 
     def elapsed(self) -> float:
         passed, busy, compiling = (now - then for now, then in zip(self._readings(), self._began))
-        return max(0.0, passed - busy + min(busy - compiling, self._most_loading))
+        return max(0.0, passed - busy + min(self._loaded + busy - compiling, self._most_loading))
 
     @staticmethod
     def _readings() -> tuple[float, float, float]:
@@ -47,11 +52,12 @@ class Budget:
         iterations: int | None = None,
         seed: int = 0,
         workers: int | None = None,
+        loaded: float = 0.0,
     ) -> None:
         self.iterations = iterations
         self.seed = seed
         self.workers = workers or available_cores()
-        self.clock = Clock(most_loading=seconds / 2)
+        self.clock = Clock(max(0.0, min(seconds / 2, seconds - _LEAST_SECONDS)), loaded)
         self._timer, self._ends = self.clock, seconds
         self._parent: Budget | None = None
         self._cancelled = False
@@ -99,11 +105,6 @@ class Budget:
         part.seed = self.seed if seed is None else seed
         return part
 
-    @contextmanager
-    def loading(self) -> Iterator[None]:
+    def loading(self) -> AbstractContextManager[None]:
         """For importing a library. That counts, but never takes more than half the time limit."""
-        loading_clock.begin()
-        try:
-            yield
-        finally:
-            loading_clock.end()
+        return loading_clock

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable, Sequence
+from contextvars import copy_context
 from functools import partial
 
 from levelwise.methods.budget import Budget
@@ -20,15 +21,18 @@ def run_together(jobs: Sequence[Job], budget: Budget, incumbent: Incumbent) -> N
     """
     private = budget.iterations is not None and len(jobs) > 1
     incumbents = [incumbent.fork() if private else incumbent for _ in jobs]
-    errors: list[Exception] = []
+    errors: list[BaseException] = []
 
     def run(number: int) -> None:
         try:
             jobs[number](incumbents[number])
-        except Exception as error:
+        except (Exception, KeyboardInterrupt) as error:
             errors.append(error)
 
-    threads = [threading.Thread(target=run, args=(n,), daemon=True) for n in range(1, len(jobs))]
+    threads = [
+        threading.Thread(target=copy_context().run, args=(run, number), daemon=True)
+        for number in range(1, len(jobs))
+    ]
     for thread in threads:
         thread.start()
     run(0)

@@ -1,12 +1,11 @@
-"""Numba kernels: one decorator, and clocks for the time that compiling and loading take."""
+"""Numba kernels: their decorators, and clocks for the time that compiling and loading take."""
 
 from __future__ import annotations
 
-import os
-import tempfile
 import threading
 import time
 from collections.abc import Callable
+from contextvars import ContextVar
 from functools import cache
 from typing import Any, TypeVar, cast
 
@@ -14,9 +13,10 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 class Stopwatch:
-    """Seconds during which any thread has been between `begin` and `end`."""
+    """Seconds during which any thread has been inside `with stopwatch:`."""
 
     def __init__(self) -> None:
+        # Called once, when it next starts.
         self.announce: Callable[[], None] | None = None
         self._lock = threading.Lock()
         self._depth = 0
@@ -27,7 +27,7 @@ class Stopwatch:
         with self._lock:
             return self._spent + (time.monotonic() - self._began if self._depth else 0.0)
 
-    def begin(self) -> None:
+    def __enter__(self) -> None:
         with self._lock:
             if self._depth == 0:
                 self._began = time.monotonic()
@@ -36,7 +36,7 @@ class Stopwatch:
         if announce is not None:
             announce()
 
-    def end(self) -> None:
+    def __exit__(self, *error: object) -> None:
         with self._lock:
             self._depth -= 1
             if self._depth == 0:
@@ -46,6 +46,10 @@ class Stopwatch:
 compile_clock = Stopwatch()
 # Importing libraries, and fetching kernels from the cache or compiling them.
 loading_clock = Stopwatch()
+# When the process began, if it is a command. Its first run takes this, and counts from then on.
+command_start: list[float] = []
+# Ctrl-C reaches the main thread only. Another one stops compiling when its event here is set.
+ctrl_c: ContextVar[threading.Event | None] = ContextVar("ctrl_c", default=None)
 
 
 def kernel(function: Function) -> Function:
@@ -59,29 +63,19 @@ def inlined(function: Function) -> Function:
 
 
 def _compiled(function: Function, inline: str) -> Function:
-    numba = _numba()
-    options = {"nogil": True, "error_model": "numpy", "inline": inline}
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:
-        # Neither the package nor the home folder is writable (numba issue 5566).
-        numba.config.CACHE_DIR = _fallback_cache()
-        return cast(Function, numba.njit(cache=True, **options)(function))
+    from levelwise.model.kernel_cache import keep_on_disk
+
+    compiled = _numba().njit(nogil=True, error_model="numpy", inline=inline)(function)
+    # NUMBA_DISABLE_JIT leaves the function as it is.
+    if compiled is not function:
+        keep_on_disk(compiled)
+    return cast(Function, compiled)
 
 
-@cache
-def _fallback_cache() -> str:
-    """A folder that this user alone can write to, since the cache holds code that will be run."""
-    if hasattr(os, "getuid"):
-        folder = os.path.join(tempfile.gettempdir(), f"levelwise-kernels-{os.getuid()}")
-        try:
-            os.makedirs(folder, mode=0o700, exist_ok=True)
-            state = os.lstat(folder)
-            if state.st_uid == os.getuid() and not state.st_mode & 0o077:
-                return folder
-        except OSError:
-            pass
-    return tempfile.mkdtemp(prefix="levelwise-kernels-")
+def _heed_ctrl_c() -> None:
+    pressed = ctrl_c.get()
+    if pressed is not None and pressed.is_set():
+        raise KeyboardInterrupt
 
 
 @cache
@@ -90,15 +84,16 @@ def _numba() -> Any:
     from numba.core import event
 
     class Listener(event.Listener):
-        def __init__(self, clock: Stopwatch) -> None:
-            self.clock = clock
+        def __init__(self, start: Callable[[], None], end: Callable[[], None]) -> None:
+            self.start, self.end = start, end
 
         def on_start(self, event: object) -> None:
-            self.clock.begin()
+            self.start()
 
         def on_end(self, event: object) -> None:
-            self.clock.end()
+            self.end()
 
-    event.register("numba:compile", Listener(compile_clock))
-    event.register("numba:compiler_lock", Listener(loading_clock))
+    event.register("numba:compile", Listener(compile_clock.__enter__, compile_clock.__exit__))
+    event.register("numba:compiler_lock", Listener(loading_clock.__enter__, loading_clock.__exit__))
+    event.register("numba:run_pass", Listener(_heed_ctrl_c, lambda: None))
     return numba

@@ -35,8 +35,9 @@ def make_budget(
     iterations: int | None = None,
     seed: int = 0,
     workers: int | None = None,
+    loaded: float = 0.0,
 ) -> Budget:
-    """A budget whose clock starts now. Iterations without a time limit have none."""
+    """A budget whose clock starts now, at `loaded`. Iterations without a time limit have none."""
     if time_limit is None:
         time_limit = DEFAULT_TIME_LIMIT if iterations is None else inf
     if not time_limit > 0:
@@ -47,7 +48,7 @@ def make_budget(
         raise InputError(f"workers must be between 1 and {MAX_WORKERS}, not {workers}")
     if not 0 <= seed < 2**31:
         raise InputError(f"the seed must be between 0 and {2**31 - 1}, not {seed}")
-    return Budget(time_limit, iterations, seed, workers)
+    return Budget(time_limit, iterations, seed, workers, loaded)
 
 
 def level(project: Project, objective: str | Iterable[str] | None = None, **options: Any) -> Result:

@@ -5,18 +5,21 @@ from __future__ import annotations
 import atexit
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from math import isfinite
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from levelwise.methods.budget import Budget
 from levelwise.methods.incumbent import Incumbent, Point
+from levelwise.model.compiling import ctrl_c
 from levelwise.model.objectives import Goal
 
 _POLL_SECONDS = 0.05
 _PROGRESS_SECONDS = 0.2
-# How long a method may take to hand in its last result.
-_GRACE_SECONDS = 0.2
-_stragglers: list[threading.Event] = []
+# How long a method may take to hand in its last result: at the time limit, and after Ctrl-C.
+_GRACE_SECONDS, _GRACE_AFTER_CTRL_C = 0.15, 2.0
+_running: set[threading.Event] = set()
+Value = TypeVar("Value")
 
 
 class Progress(NamedTuple):
@@ -47,46 +50,64 @@ def run_watched(
     progress: Callable[[Progress], None] | None,
 ) -> bool:
     """Returns whether the user interrupted. A method that overruns is left to end on its own."""
-    ended = threading.Event()
+    ended, pressed = threading.Event(), threading.Event()
     errors: list[Exception] = []
 
     def run() -> None:
+        ctrl_c.set(pressed)
+        _running.add(ended)
         try:
             method()
+        except KeyboardInterrupt:
+            pressed.set()
         except Exception as error:
             errors.append(error)
         finally:
+            _running.discard(ended)
             ended.set()
 
-    interrupted = False
     try:
         threading.Thread(target=run, name="levelwise", daemon=True).start()
         reported = -_PROGRESS_SECONDS
-        while not ended.wait(min(_POLL_SECONDS, budget.remaining)) and not budget.expired:
+        while not (ended.wait(_next_look(budget)) or budget.expired):
             if progress is not None and budget.elapsed >= reported + _PROGRESS_SECONDS:
                 reported = budget.elapsed
                 progress(shown(incumbent.problem.goals[0], incumbent.point()))
     except KeyboardInterrupt:
-        interrupted = True
+        pressed.set()
     finally:
         budget.cancel()
         try:
-            ended.wait(_GRACE_SECONDS)
+            ended.wait(_GRACE_AFTER_CTRL_C if pressed.is_set() else _GRACE_SECONDS)
         except KeyboardInterrupt:
-            interrupted = True
-        if not ended.is_set():
-            _stragglers[:] = [*(event for event in _stragglers if not event.is_set()), ended]
+            pressed.set()
     if errors:
         raise errors[0]
-    return interrupted
+    return pressed.is_set()
+
+
+def _next_look(budget: Budget) -> float:
+    # The last moments can last, since the clock stands still during a compile.
+    return min(_POLL_SECONDS, max(budget.remaining, 0.002))
+
+
+def despite_ctrl_c(finish: Callable[[], Value]) -> tuple[Value, bool]:
+    """For work that saves a run's result and can be repeated. It takes a second Ctrl-C to stop it.
+
+    Also returns whether there was a first one.
+    """
+    with suppress(KeyboardInterrupt):
+        return finish(), False
+    return finish(), True
 
 
 def has_stragglers() -> bool:
-    return not all(ended.is_set() for ended in _stragglers)
+    """Whether any method is still running."""
+    return bool(_running)
 
 
 @atexit.register
 def _await_stragglers() -> None:
     # A solver's native thread can crash the process if the interpreter goes away under it.
-    for ended in _stragglers:
+    for ended in tuple(_running):
         ended.wait(30)

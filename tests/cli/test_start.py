@@ -1,0 +1,106 @@
+"""What a process loads, and the cache of kernels. Each needs an interpreter of its own."""
+
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+
+CALLEE = """
+from levelwise.model.compiling import kernel
+
+@kernel
+def scaled(number):
+    return {factor} * number
+"""
+CALLER = """
+import numpy as np
+from callee import scaled
+from constants import OFFSET
+from levelwise.model.compiling import kernel
+
+@kernel
+def row(count):
+    numbers = np.empty(count, np.int64)
+    for i in range(count):
+        numbers[i] = scaled(i) + scaled(0) + OFFSET
+    return numbers
+"""
+RUN = """
+import json, sys, numba
+{before}
+from caller import row, scaled
+from levelwise.model.compiling import compile_clock
+
+print(json.dumps(dict(
+    row=row(3).tolist(),
+    compiled=compile_clock.seconds() > 0,
+    compiler="numba.np.arraymath" in sys.modules,
+    callees=len(scaled.signatures),
+)))
+"""
+
+
+def python(code, folder=None):
+    environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": "1", "NUMBA_CACHE_DIR": ""}
+    ran = subprocess.run(
+        [sys.executable, "-c", code],
+        cwd=folder,
+        env=environment if folder else None,
+        capture_output=True,
+        text=True,
+    )
+    assert ran.returncode == 0, ran.stderr
+    return ran.stdout
+
+
+@pytest.fixture
+def kernels(tmp_path):
+    def run(factor=2, offset=0, before=""):
+        (tmp_path / "callee.py").write_text(CALLEE.format(factor=factor))
+        (tmp_path / "constants.py").write_text(f"OFFSET = {offset}")
+        (tmp_path / "caller.py").write_text(CALLER)
+        return json.loads(python(RUN.format(before=before), tmp_path))
+
+    return run
+
+
+def test_a_kernel_is_loaded_without_the_compiler_while_its_sources_and_its_file_last(
+    kernels, tmp_path
+):
+    assert kernels() == {"row": [0, 2, 4], "compiled": True, "compiler": True, "callees": 1}
+    assert kernels() == {"row": [0, 2, 4], "compiled": False, "compiler": False, "callees": 0}
+    assert kernels(factor=3)["row"] == [0, 3, 6]
+    (callee,) = tmp_path.glob("__pycache__/callee.*")
+    callee.write_bytes(callee.read_bytes()[:100])
+    assert kernels(factor=3, offset=1)["row"] == [1, 4, 7]
+
+
+def test_another_release_of_numba_keeps_its_own_cache(kernels, tmp_path):
+    assert kernels(before="numba.__version__ = '0.99.0'")["row"] == [0, 2, 4]
+    assert list(tmp_path.glob("__pycache__/caller.*.nbi"))
+
+
+def loaded_by(*words):
+    code = f"""
+import sys
+from levelwise.cli import main
+sys.argv[1:] = {[str(word) for word in words]}
+try:
+    main()
+except SystemExit as exit:
+    assert not exit.code
+print(*sys.modules)
+"""
+    return set(python(code).splitlines()[-1].split())
+
+
+def test_a_command_loads_no_library_that_it_does_not_need(tmp_path):
+    never = {"pydantic", "pandas", "rich", "ortools", "lxml", "plotly", "scipy.linalg"}
+    assert loaded_by("--help") & {"typer", "numpy", "numba", *never} == {"typer"}
+    file = tmp_path / "three.rcp"
+    file.write_text("5 1\n3\n0 0 3 2 3 4\n6 1 1 5\n2 2 1 5\n2 2 1 5\n0 0 0\n")
+    words = ("level", file, "--method", "search", "--iterations", 5, "--capacity", "R1=3")
+    # The first run may compile.
+    assert any(loaded_by(*words) & {"numba", *never} == {"numba"} for _ in range(2))
