@@ -1,12 +1,12 @@
-"""The classic methods beside the works' tables: python -m benchmarks.classic PART [--every N]."""
+"""The classic methods beside the works' tables: python -m benchmarks.classic PART ..."""
 
-import argparse
 import random
 import time
 from dataclasses import replace
 from statistics import mean
 
 import levelwise
+from benchmarks.batches import chosen, main, measure, parser_of
 from benchmarks.common import (
     data_folder,
     instance_path,
@@ -22,13 +22,12 @@ from levelwise.generators.time_varying import time_varying
 from levelwise.methods.classic.descent.network import cost_network
 from levelwise.methods.classic.descent.optimum import steepest_descent
 from levelwise.model.objectives import parse_objective
-from levelwise.solving.solve import level, solve
 
 STATUSES = ("optimal", "infeasible", "feasible", "unknown")
 
 
-def files_of(folder, every=1):
-    """In the order of their numbers."""
+def by_name(folder, every=1):
+    """Every so many files of a set, shorter names first."""
     files = (file for file in (data_folder() / "benchmarks" / folder).iterdir())
     ordered = sorted((f for f in files if f.suffix != ".csv"), key=lambda f: (len(f.name), f.name))
     return ordered[::every]
@@ -61,8 +60,9 @@ def priced(project):
     return replace(project, activities=activities, deadline=deadline, discount_rate=1 / deadline)
 
 
-def descent(every):
-    projects = [priced(levelwise.read(file)) for file in files_of("ubo1000", 3 * every)]
+def descent(arguments):
+    files = chosen(by_name("ubo1000", 3), arguments)
+    projects = [priced(levelwise.read(file)) for file in files]
     rows = []
     for objective in ("npv", "earliness-tardiness", "free-float"):
         ours, theirs = [], []
@@ -84,20 +84,16 @@ def descent(every):
     print_table(("Objective", "descent, ms", "HiGHS, ms", "Ratio", "Least ratio"), rows)
 
 
-def solved(projects, *arguments, run=solve, **keywords):
-    """After one short run, which loads the kernels and the solvers."""
-    run(projects[0], *arguments, **keywords | {"time_limit": 1})
-    results = [run(project, *arguments, **keywords) for project in projects]
-    assert not any(result.warnings for result in results)
-    return results
+def solved(sources, arguments, **options):
+    return measure([(source, options) for source in sources], arguments)
 
 
-def bnb(every):
+def bnb(arguments):
     """Limited by nodes, so that the figures are the same on every machine."""
     rows = []
     for folder, step in [("testset_c", 6), *((f"cum_ubo{size}", 1) for size in (10, 20, 50, 100))]:
-        files = files_of(folder, step * every)
-        results = solved([levelwise.read(file) for file in files], method="bnb", iterations=3000)
+        files = chosen(by_name(folder, step), arguments)
+        results = solved(files, arguments, method="bnb", iterations=3000)
         if folder != "testset_c":
             _compare_with_published(folder, files, results)
         shares = (percent(r.status == status for r in results) for status in STATUSES)
@@ -117,12 +113,12 @@ def _compare_with_published(folder, files, results):
             assert result.objective is None or result.objective >= row["lower"], file
 
 
-def _varied(folder, every, thinned):
+def _varied(folder, every, arguments, thinned):
     """Settings and projects: each cell's first instance in all six settings, or in two by turns."""
-    bases = [levelwise.read(file) for file in files_of(folder) if file.stem.endswith("_1")]
+    bases = [levelwise.read(file) for file in by_name(folder) if file.stem.endswith("_1")]
     cases = [
         (setting, time_varying(base, setting, seed=6 * number + setting))
-        for number, base in list(enumerate(bases))[::every]
+        for number, base in chosen(list(enumerate(bases))[::every], arguments)
         for setting in range(1, 7)
         if not thinned or (number + setting) % 3 == 0
     ]
@@ -140,32 +136,32 @@ def _excess(settings, bounds, results):
     return [*_by_setting(settings, excess), percent(r.objective is not None for r in results)]
 
 
-def _rules(folder, every):
-    settings, projects = _varied(folder, every, thinned=False)
+def _rules(folder, every, arguments):
+    settings, projects = _varied(folder, every, arguments, thinned=False)
     bounds = [_hartmanns_bound(project) for project in projects]
     gains = [b and b / shortest_duration(p) - 1 for p, b in zip(projects, bounds)]
     rows = [("LB/t above LB", *_by_setting(settings, gains), "")]
     for rule, passes in (("cpru", 100), *((r, 1000) for r in ("rnd", "mslk", "lst", "cpru"))):
         options = {"rule": rule, "passes": passes}
-        results = solved(projects, method="tournament", method_options=options)
+        results = solved(projects, arguments, method="tournament", method_options=options)
         rows.append((f"{rule.upper()}, {passes}", *_excess(settings, bounds, results)))
     print_table((f"{folder}t", *"123456", "All", "Feasible"), rows)
 
 
-def j30t(every):
-    _rules("j30", every)
+def j30t(arguments):
+    _rules("j30", 1, arguments)
 
 
-def j120t(every):
-    _rules("j120", 2 * every)
+def j120t(arguments):
+    _rules("j120", 2, arguments)
 
 
-def tournament(every):
+def tournament(arguments):
     for folder in ("j120", "j30"):
-        settings, projects = _varied(folder, every, thinned=True)
+        settings, projects = _varied(folder, 1, arguments, thinned=True)
         bounds, rows = [_hartmanns_bound(project) for project in projects], []
         for method, limit in (("tournament", 10), ("auto", 0.12)):
-            results = solved(projects, method=method, time_limit=limit)
+            results = solved(projects, arguments, method=method, time_limit=limit)
             seconds = [result.seconds for result in results]
             times = f"{mean(seconds):.3f}", f"{max(seconds):.3f}"
             rows.append((method, *_excess(settings, bounds, results), *times))
@@ -179,30 +175,27 @@ def _hartmanns_bound(project):
         return None
 
 
-def tree(every):
-    rows = []
+def tree(arguments):
+    rows, options = [], {"leveling": True, "method": "tree", "time_limit": 2}
     for factor in ("1.0", "1.5"):
-        cases = [row for row in leveling_rows("rip10") if row["factor"] == factor][::every]
-        for objective in sorted({case["objective"] for case in cases}):
-            chosen = [case for case in cases if case["objective"] == objective]
-            projects = [
-                replace(levelwise.read(instance_path(case["instance"])), deadline=case["deadline"])
-                for case in chosen
+        for objective in ("squared", "overload", "peak", "adjustment"):
+            kind = {"factor": factor, "objective": objective}.items()
+            known = chosen((r for r in leveling_rows("rip10") if kind <= r.items()), arguments)
+            cases = [
+                (
+                    instance_path(r["instance"]),
+                    options | {k: r[k] for k in ("objective", "deadline")},
+                )
+                for r in known
             ]
-            results = solved(projects, objective, run=level, method="tree", time_limit=2)
-            proved = sum(result.status == "optimal" for result in results)
-            right = sum(result.objective == case["best"] for result, case in zip(results, chosen))
-            seconds = f"{mean(result.seconds for result in results):.3f}"
-            rows.append((factor, objective, len(chosen), right, proved, seconds))
+            runs = measure(cases, arguments)
+            proved = sum(run.status == "optimal" for run in runs)
+            right = sum(run.objective == row["best"] for run, row in zip(runs, known))
+            seconds = f"{mean(run.seconds for run in runs):.3f}"
+            rows.append((factor, objective, len(runs), right, proved, seconds))
     print_table(("Deadline factor", "Objective", "Cases", "At optimum", "Proved", "Seconds"), rows)
 
 
 if __name__ == "__main__":
-    functions = descent, bnb, j30t, j120t, tournament, tree
-    parts = {function.__name__: function for function in functions}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="+", choices=parts)
-    parser.add_argument("--every", type=int, default=1, help="take every Nth of each sample")
-    arguments = parser.parse_args()
-    for name in arguments.parts:
-        parts[name](arguments.every)
+    parts = descent, bnb, j30t, j120t, tournament, tree
+    main(parser_of(__doc__, parts), parts)

@@ -2,8 +2,11 @@
 
 import csv
 import os
+import re
 import sys
 from pathlib import Path
+
+from levelwise.model.check import check
 
 
 def data_folder():
@@ -19,6 +22,12 @@ def instance_path(name):
     if path.exists():
         return path
     return next(file for file in path.parent.iterdir() if file.name.lower() == path.name.lower())
+
+
+def files_of(folder):
+    """A set's instances, in the order of their numbers."""
+    files = [f for f in (data_folder() / "benchmarks" / folder).iterdir() if f.suffix != ".csv"]
+    return sorted(files, key=lambda file: [int(n) for n in re.findall(r"\d+", file.stem)])
 
 
 def published_bounds(folder):
@@ -41,7 +50,16 @@ def leveling_rows(*folders):
     ]
 
 
+def checked(project, schedule, objective):
+    """The checker's value of a peer's schedule."""
+    verdict = check(project, schedule, [objective])
+    if not verdict:
+        raise RuntimeError(f"the peer's schedule fails the check: {verdict.violations[0]}")
+    return verdict.values[objective]
+
+
 def print_table(header, rows):
     """As Markdown, ready for the docs."""
     for row in (header, ["---"] * len(header), *rows):
         print("| " + " | ".join(map(str, row)) + " |", flush=True)
+    print()

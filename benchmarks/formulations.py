@@ -1,22 +1,19 @@
 """The published formulations side by side, with CP-SAT and auto.
 
-python -m benchmarks.formulations build rieck indicators relaxations kone ksd15_d
+python -m benchmarks.formulations build rieck indicators relaxations kone
 """
 
-import argparse
-import re
 import time
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 from statistics import fmean, median
 
 import levelwise
-from benchmarks.common import data_folder, print_table
+from benchmarks.batches import main, measure_each, parser_of
+from benchmarks.common import files_of, print_table
+from levelwise.analysis.indicators import indicators as indicators_of
 from levelwise.generators.networks import random_network
 from levelwise.methods.budget import Budget
 from levelwise.methods.incumbent import Incumbent
 from levelwise.methods.milp.leveling import m1
-from levelwise.solving import solve as solving
 from levelwise.solving.posing import pose
 from levelwise.solving.settings import Settings, apply
 from levelwise.solving.table import METHODS
@@ -28,119 +25,86 @@ KONE_MODELS = ("milp:dt", "milp:ddt", "milp:fct", "milp:see", "milp:ooe")
 
 def sample(folder, count):
     """The middle file of each of `count` equal parts of a set, in the order of their numbers."""
-    files = [f for f in (data_folder() / "benchmarks" / folder).iterdir() if f.suffix != ".csv"]
-    files.sort(key=lambda file: [int(n) for n in re.findall(r"\d+", file.stem)])
+    files = files_of(folder)
     return [files[(2 * part + 1) * len(files) // (2 * count)] for part in range(count)]
 
 
-def run(task):
-    """`(status, objective, seconds, details)`, or None if the model is refused as too large."""
-    source, objective, options = task
-    project = source if isinstance(source, levelwise.Project) else levelwise.read(source)
-    try:
-        result = solving.solve(project, objective, **options)
-    except levelwise.UnsupportedError:
-        return None
-    assert not result.warnings, result.warnings
-    return result.status, result.objective, result.seconds, result.details
+def compare(objective, groups, methods, arguments):
+    """`groups` maps a column's name to its files and options. Only `auto` has several cores."""
+    shared = {"objective": objective, "time_limit": arguments.seconds}
+    columns = []
+    for files, options in groups.values():
+        cases = [(file, shared | options) for file in files]
+        rows = measure_each(cases, [{"method": m, "workers": 1} for m in methods], arguments, 2)
+        rows = [row + auto for row, auto in zip(rows, measure_each(cases, [{}], arguments))]
+        best = [min(run.objective for run in row if run.objective is not None) for row in rows]
+        columns.append([_cell(runs, best) for runs in zip(*rows)])
+    print_table([f"`{objective}`", *groups], zip((f"`{m}`" for m in (*methods, "auto")), *columns))
 
 
-def warm_up(methods=("milp:dt", "cpsat")):
-    """Imports and kernels are loaded before the clock runs."""
-    project = random_network(12, max_lags=0, finish_to_start=True, resource_strength=0.2)
-    for method in methods:
-        run((project, "makespan", {"method": method, "iterations": 1, "workers": 1}))
+def _cell(runs, best):
+    ran = [(run, least) for run, least in zip(runs, best) if run.objective is not None]
+    if not ran:
+        return "too large"
+    proved = sum(run.status == "optimal" for run, _ in ran)
+    excess = fmean((run.objective - least) / max(1, least) for run, least in ran)
+    refused = f" ({len(runs) - len(ran)} too large)" if len(ran) < len(runs) else ""
+    return f"{proved}, {fmean(run.seconds for run, _ in ran):.2f} s, {excess:.1%}{refused}"
 
 
-def two_at_a_time(tasks, initializer=warm_up):
-    """Each on one core."""
-    tasks = [(source, goal, options | {"workers": 1}) for source, goal, options in tasks]
-    with ProcessPoolExecutor(2, get_context("spawn"), initializer) as pool:
-        return list(pool.map(run, tasks))
-
-
-def compare(title, groups, objective, methods, seconds):
-    """`groups` maps a column's name to its files and options. `auto` gets both cores."""
-    cases = [(name, file, options) for name, (files, options) in groups.items() for file in files]
-
-    def tasks(method):
-        return [(f, objective, o | {"method": method, "time_limit": seconds}) for _, f, o in cases]
-
-    found = two_at_a_time([task for method in methods for task in tasks(method)])
-    run((cases[0][1], objective, cases[0][2] | {"time_limit": 1}))
-    found += [run(task) for task in tasks("auto")]
-    runs = [found[at : at + len(cases)] for at in range(0, len(found), len(cases))]
-    best = [min(r[1] for r in column if r and r[1] is not None) for column in zip(*runs)]
-
-    def cell(own, name):
-        mine = [(r, b) for r, b, case in zip(own, best, cases) if case[0] == name]
-        ran = [(r, b) for r, b in mine if r and r[1] is not None]
-        if not ran:
-            return "too large"
-        proved = sum(r[0] == "optimal" for r, _ in ran)
-        excess = fmean((r[1] - b) / max(1, b) for r, b in ran)
-        refused = f" ({len(mine) - len(ran)} too large)" if len(ran) < len(mine) else ""
-        return f"{proved}, {fmean(r[2] for r, _ in ran):.2f} s, {excess:.1%}{refused}"
-
-    names = [*methods, "auto"]
-    print_table(
-        [title, *groups], [[m, *(cell(own, g) for g in groups)] for m, own in zip(names, runs)]
-    )
-
-
-def rieck(count, seconds):
+def rieck(arguments):
     groups = {
-        f"{folder}-{factor}": (sample(folder, count), {"leveling": True, "deadline_factor": factor})
+        f"{folder}-{factor}": (
+            sample(folder, arguments.count),
+            {"leveling": True, "deadline_factor": factor},
+        )
         for folder, factor in RIECK_SETS
     }
-    compare("squared", groups, "squared", ("milp:m1", "milp:m2", "cpsat"), seconds)
-    compare("overload", groups, "overload", ("milp:m3", "milp:m4", "cpsat"), seconds)
+    compare("squared", groups, ("milp:m1", "milp:m2", "cpsat"), arguments)
+    compare("overload", groups, ("milp:m3", "milp:m4", "cpsat"), arguments)
 
 
-def kone(count, seconds, sets=KONE_SETS):
-    groups = {folder: (sample(folder, count), {}) for folder in sets}
-    compare("makespan", groups, "makespan", (*KONE_MODELS, "cpsat"), seconds)
+def kone(arguments):
+    """Preprocessing settles most of ksd15_d, so it takes a larger sample to rank the models."""
+    groups = {
+        folder: (sample(folder, arguments.count * (6 if folder == "ksd15_d" else 1)), {})
+        for folder in KONE_SETS
+    }
+    compare("makespan", groups, (*KONE_MODELS, "cpsat"), arguments)
 
 
-def ksd15_d(count, seconds):
-    """Preprocessing settles most of this set, so it takes a larger sample to rank the models."""
-    kone(6 * count, seconds, ["ksd15_d"])
-
-
-def relaxations(count, seconds):
+def relaxations(arguments):
     """How many relaxations are solved, and by how much they exceed the windows' bound."""
-    files = [file for folder in KONE_SETS for file in sample(folder, count)]
-    options = {"method_options": {"relax": True}, "time_limit": seconds}
-    tasks = [(f, "makespan", options | {"method": m}) for m in KONE_MODELS for f in files]
-    found = iter(two_at_a_time(tasks))
+    options = {"method_options": {"relax": True}, "time_limit": arguments.seconds, "workers": 1}
 
-    def cell():
-        details = [r[3] for r in (next(found) for _ in range(count)) if r and "relaxation" in r[3]]
-        gains = [d["relaxation"] / d["window_bound"] - 1 for d in details]
+    def cell(runs):
+        gains = [r.relaxation / r.window_bound - 1 for r in runs if hasattr(r, "relaxation")]
         return f"{len(gains)}, {abs(fmean(gains)):.1%}" if gains else "0"
-
-    print_table(["LP", *KONE_SETS], [[m, *(cell() for _ in KONE_SETS)] for m in KONE_MODELS])
-
-
-def indicators(count, seconds):
-    """The ranges over all instances of each set."""
-    from levelwise.analysis.indicators import indicators as of
 
     columns = []
     for folder in KONE_SETS:
-        files = [f for f in (data_folder() / "benchmarks" / folder).iterdir() if f.suffix != ".csv"]
-        found = [of(levelwise.read(file)) for file in files]
+        cases = [(file, options) for file in sample(folder, arguments.count)]
+        rows = measure_each(cases, [{"method": model} for model in KONE_MODELS], arguments, 2)
+        columns.append([cell(runs) for runs in zip(*rows)])
+    print_table(["LP", *KONE_SETS], zip(KONE_MODELS, *columns))
+
+
+def indicators(arguments):
+    """The ranges over all instances of each set."""
+    columns = []
+    for folder in KONE_SETS:
+        found = [indicators_of(levelwise.read(file)) for file in files_of(folder)]
         values = {name: [figures[name] for figures in found] for name in found[0]}
-        columns.append([len(files), *(f"{min(v):.2f}-{max(v):.2f}" for v in values.values())])
+        columns.append([len(found), *(f"{min(v):.2f}-{max(v):.2f}" for v in values.values())])
     print_table(["", *KONE_SETS], zip(["Instances", *values], *columns))
 
 
-def build(count, seconds):
+def build(arguments):
     """M1 for 50 activities, from the project to the matrix that HiGHS takes."""
     rows = []
     for factor in (1.0, 1.5):
         times = []
-        for seed in range(count):
+        for seed in range(arguments.count):
             project = random_network(50, 5, restrictiveness=0.3, resource_factor=0.6, seed=seed)
             began = time.perf_counter()
             project = apply(project, Settings(leveling=True, deadline_factor=factor))
@@ -153,11 +117,8 @@ def build(count, seconds):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (build, rieck, indicators, relaxations, kone, ksd15_d)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="+", choices=parts)
+    parts = build, rieck, indicators, relaxations, kone
+    parser = parser_of(__doc__, parts, sampled=False)
     parser.add_argument("--count", type=int, default=4, help="instances of each set")
     parser.add_argument("--seconds", type=float, default=3)
-    arguments = parser.parse_args()
-    for name in arguments.parts:
-        parts[name](arguments.count, arguments.seconds)
+    main(parser, parts)

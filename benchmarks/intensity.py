@@ -3,65 +3,61 @@
 python -m benchmarks.intensity ratios formulations against_step large
 """
 
-import argparse
 from statistics import fmean, quantiles
 
-import levelwise
+from benchmarks.batches import main, measure, measure_each, parser_of
 from benchmarks.common import print_table
-from benchmarks.formulations import two_at_a_time
 from levelwise.generators.intensity import random_intensity
 
-
-def solved(projects, method, seconds, **options):
-    options |= {"method": method, "time_limit": seconds}
-    return two_at_a_time([(project, "overload", options) for project in projects], None)
+MODELS = ("milp:step", "milp:pulse", "milp:onoff", "milp:ramp")
 
 
-def ratios(count=30):
+def _cases(count, jobs, periods, **options):
+    options["objective"] = "overload"
+    return [(random_intensity(jobs, 5, periods, seed=seed), options) for seed in range(count)]
+
+
+def ratios(arguments):
     """Table 4 of Tarasov et al.: the cost of independent over that of proportional allocation."""
-    projects = [random_intensity(10, 5, 15, seed=seed) for seed in range(count)]
-    free, tied = (
-        solved(projects, "milp:step", 20, allocation=a) for a in ("independent", "proportional")
-    )
-    shares = [a[1] / b[1] for a, b in zip(free, tied)]
+    cases = _cases(30, 10, 15, method="milp:step", time_limit=20, workers=1)
+    allocations = [{"allocation": "independent"}, {"allocation": "proportional"}]
+    pairs = measure_each(cases, allocations, arguments, 2)
+    shares = [free.objective / tied.objective for free, tied in pairs]
     low, middle, high = quantiles(shares)
     figures = (min(shares), low, middle, fmean(shares), high, max(shares))
-    proved = sum(run[0] == "optimal" for run in free + tied)
-    row = [*(f"{figure:.2f}" for figure in figures), f"{proved} of {2 * count}"]
+    proved = sum(run.status == "optimal" for pair in pairs for run in pair)
+    row = [*(f"{figure:.2f}" for figure in figures), f"{proved} of {2 * len(pairs)}"]
     print_table(["Min", "Q1", "Median", "Mean", "Q3", "Max", "Proved"], [row])
 
 
-def formulations(count=6):
-    projects = [random_intensity(10, 5, 15, seed=seed) for seed in range(count)]
-    rows = []
-    for method in ("milp:step", "milp:pulse", "milp:onoff", "milp:ramp"):
-        runs = solved(projects, method, 5)
-        means = (f"{fmean(run[column] for run in runs):.2f}" for column in (2, 1))
-        rows.append([method, sum(run[0] == "optimal" for run in runs), *means])
+def formulations(arguments):
+    cases, rows = _cases(6, 10, 15, time_limit=5, workers=1), []
+    found = measure_each(cases, [{"method": model} for model in MODELS], arguments, 2)
+    for model, runs in zip(MODELS, zip(*found)):
+        means = fmean(run.seconds for run in runs), fmean(run.objective for run in runs)
+        proved = sum(run.status == "optimal" for run in runs)
+        rows.append([model, proved, *(f"{value:.2f}" for value in means)])
     print_table(["Method", "Proved", "Mean seconds", "Mean cost"], rows)
 
 
-def auto(project, seconds):
-    levelwise.level(random_intensity(3, 1, 9), method="search:intensity", iterations=1)
-    result = levelwise.level(project, time_limit=seconds)
-    assert not result.warnings, result.warnings
-    return [f"{result.objective:.1f}", f"{result.bound:.1f}", f"{result.gap:.1%}"]
+def _auto(cases, arguments):
+    runs = measure(
+        [(project, options | {"leveling": True}) for project, options in cases], arguments
+    )
+    return [[f"{run.objective:.1f}", f"{run.bound:.1f}", f"{run.gap:.1%}"] for run in runs]
 
 
-def against_step(count=2):
-    projects = [random_intensity(30, 5, 35, seed=seed) for seed in range(count)]
-    runs = solved(projects, "milp:step", 60)
-    rows = [[seed, f"{runs[seed][1]:.1f}", *auto(projects[seed], 10)] for seed in range(count)]
+def against_step(arguments):
+    steps = measure(_cases(2, 30, 35, method="milp:step", time_limit=60, workers=1), arguments, 2)
+    autos = _auto(_cases(2, 30, 35, time_limit=10), arguments)
+    rows = [[seed, f"{step.objective:.1f}", *autos[seed]] for seed, step in enumerate(steps)]
     print_table(["Seed", "milp:step, 60 s", "auto, 10 s", "Its bound", "Its gap"], rows)
 
 
-def large():
-    print_table(["Cost", "Bound", "Gap"], [auto(random_intensity(300, 5, 52), 60)])
+def large(arguments):
+    print_table(["Cost", "Bound", "Gap"], _auto(_cases(1, 300, 52, time_limit=60), arguments))
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (ratios, formulations, against_step, large)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="+", choices=parts)
-    for name in parser.parse_args().parts:
-        parts[name]()
+    parts = ratios, formulations, against_step, large
+    main(parser_of(__doc__, parts, sampled=False), parts)

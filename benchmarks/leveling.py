@@ -1,157 +1,125 @@
-"""Leveling: quality in time, peers, proofs and growth. Run as `python -m benchmarks.leveling`."""
+"""Leveling: quality in time, beside general solvers, proofs and growth.
 
-import argparse
+python -m benchmarks.leveling quality peers proofs growth
+"""
+
 import resource
+from math import inf
 from statistics import mean
 
 import levelwise
-from benchmarks.common import instance_path, leveling_rows, print_table
-from levelwise.analysis.problem import Problem
+from benchmarks.batches import chosen, main, measure, measure_each, parser_of
+from benchmarks.common import files_of, instance_path, leveling_rows, print_table
 from levelwise.generators.networks import random_network
-from levelwise.model.check import check
-from levelwise.model.schedule import Schedule
+
+LEVELING = {"leveling": True, "ignore_capacities": True}
+PEERS = {"cpsat": ("CP-SAT", "time-indexed"), "m1": ("HiGHS on M1", "milp:m1")}
 
 
-def level(instance, objective, seconds, arguments, **options):
-    project = levelwise.read(instance_path(instance)) if isinstance(instance, str) else instance
-    options |= {"time_limit": seconds, "seed": arguments.seed, "workers": arguments.workers}
-    result = levelwise.level(project, objective, ignore_capacities=True, **options)
-    assert not result.warnings, result.warnings
-    return result
+def _runs(folder, objective, variants, arguments):
+    """The chosen reference rows of a set, each with a run for each variant."""
+    rows = chosen(leveling_rows(folder), arguments)
+    options = LEVELING | {"objective": objective}
+    cases = [(instance_path(r["instance"]), options | {"deadline": r["deadline"]}) for r in rows]
+    return list(zip(rows, measure_each(cases, variants, arguments)))
 
 
-def warm_up():
-    """Load every kernel, so that no run pays for it."""
-    for size in (20, 90, 400):
-        for objective in ("squared", "overload"):
-            levelwise.level(random_network(size), objective, iterations=5, workers=2)
-
-
-def sample(arguments):
-    return leveling_rows(*arguments.sets)[arguments.first :: arguments.every]
+def _limits(arguments):
+    return {f"{seconds:g} s": {"time_limit": seconds} for seconds in arguments.seconds}
 
 
 def quality(arguments):
-    """`squared` in percent above the reference value, and the proved gaps."""
-    rows = []
-    for row in sample(arguments):
-        results = [
-            level(row["instance"], "squared", seconds, arguments, deadline=row["deadline"])
-            for seconds in arguments.seconds
-        ]
-        excess = [100 * (result.objective / row["best"] - 1) for result in results]
-        gaps = [1 - results[-1].bound / results[-1].objective, 1 - row["lower"] / row["best"]]
-        rows.append([row["instance"], row["deadline"], *excess, *(100 * gap for gap in gaps)])
-    for name in arguments.sets:
-        own = [row[2:] for row in rows if row[0].startswith(f"{name}/")]
-        rows.append([f"{name}, mean", "", *map(mean, zip(*own))])
-    times = (f"{seconds:g} s" for seconds in arguments.seconds)
-    header = ["Instance", "Deadline", *times, "Gap", "Reference gap"]
-    print_table(header, [[*row[:2], *(f"{value:.2f}" for value in row[2:])] for row in rows])
+    """`squared` in percent above the reference value, and the proved gaps at the last limit."""
+    limits, each, sets = _limits(arguments), [], []
+    for folder in arguments.sets:
+        figures = []
+        for row, runs in _runs(folder, "squared", limits.values(), arguments):
+            excess = [run.objective / row["best"] - 1 for run in runs]
+            shares = [*excess, runs[-1].gap, 1 - row["lower"] / row["best"]]
+            figures.append([100 * share for share in shares])
+            each.append([row["instance"], row["deadline"], *(f"{f:.2f}" for f in figures[-1])])
+        *excesses, gaps, reference_gaps = zip(*figures)
+        cells = [f"{mean(excess):.2f} ({max(excess):.2f})" for excess in excesses]
+        sets.append([folder, len(gaps), *cells, f"{mean(gaps):.2f}", f"{mean(reference_gaps):.2f}"])
+    columns = [*limits, "Gap, %", "Reference gap, %"]
+    print_table(["Instance", "Deadline", *columns], each)
+    print_table(["Set", "Rows", *columns], sets)
 
 
 def peers(arguments):
-    """Our values at each time limit, beside those of the peers after theirs."""
-    from benchmarks.leveling_peer import solve_time_indexed
+    """Our values at each limit, and how often they are below, at and above the better peer's."""
+    limits, seconds, sets = _limits(arguments), arguments.peer_seconds, []
+    for objective in arguments.objectives:
+        # M1 is a model of `squared` alone.
+        named = [PEERS[peer] for peer in arguments.peers if peer != "m1" or objective == "squared"]
+        theirs = [{"method": method, "time_limit": seconds} for _, method in named]
+        each = []
+        for folder in arguments.sets:
+            values = []
+            for row, runs in _runs(folder, objective, [*limits.values(), *theirs], arguments):
+                values.append([inf if run.objective is None else run.objective for run in runs])
+                cells = ("none" if value == inf else f"{value:,.0f}" for value in values[-1])
+                each.append([row["instance"], row["deadline"], *cells])
+            best = [min(row[len(limits) :], default=inf) for row in values]
+            tallies = (_tally(ours, best) for ours in list(zip(*values))[: len(limits)])
+            sets.append([folder, f"`{objective}`", len(values), *tallies])
+        names = (f"{name}, {seconds:g} s" for name, _ in named)
+        print_table([f"`{objective}`", "Deadline", *limits, *names], each)
+    print_table(["Set", "Objective", "Rows", *(f"{s}: better, level, worse" for s in limits)], sets)
 
-    rows, limit = [], arguments.peer_seconds
-    for row in sample(arguments):
-        for objective in arguments.objectives:
-            name, deadline = row["instance"], row["deadline"]
-            ours = [
-                level(name, objective, s, arguments, deadline=deadline) for s in arguments.seconds
-            ]
-            project = ours[0].project
-            starts = solve_time_indexed(
-                Problem(project, ours[0].goals), objective, limit, arguments.workers
-            )
-            verdict = starts and check(project, Schedule.of(starts), [objective])
-            theirs = [verdict.values[objective] if verdict else "none", ""]
-            if objective == "squared" and arguments.m1:
-                theirs[1] = (
-                    level(
-                        name, objective, limit, arguments, deadline=deadline, method="milp:m1"
-                    ).objective
-                    or "none"
-                )
-            rows.append(
-                [name, deadline, objective, *(result.objective for result in ours), *theirs]
-            )
-    times = (f"{seconds:g} s" for seconds in arguments.seconds)
-    peer_times = (f"{peer}, {limit:g} s" for peer in ("CP-SAT", "HiGHS on M1"))
-    print_table(["Instance", "Deadline", "Objective", *times, *peer_times], rows)
+
+def _tally(ours, theirs):
+    signs = [(a > b) - (a < b) for a, b in zip(ours, theirs)]
+    return ", ".join(str(signs.count(sign)) for sign in (-1, 0, 1))
 
 
 def proofs(arguments):
-    """How many of the instances rip1 to rip270 of each set end as `optimal`, and how soon."""
-    rows, numbers = [], range(1 + arguments.first, 271, arguments.every)
-    for name in arguments.sets:
+    """How many instances of each set end as `optimal`, and how soon."""
+    factor, limit, rows = arguments.factor, arguments.seconds[0], []
+    for folder in arguments.sets:
+        files = chosen(files_of(folder), arguments)
         for objective in arguments.objectives:
-            results = {
-                number: level(
-                    f"{name}/rip{number}.sch",
-                    objective,
-                    arguments.seconds[0],
-                    arguments,
-                    deadline_factor=arguments.factor,
-                )
-                for number in numbers
-            }
-            left = [str(number) for number, result in results.items() if result.status != "optimal"]
-            seconds = [result.seconds for result in results.values()]
-            counts = f"{len(results) - len(left)} of {len(results)}"
-            rows.append(
-                [
-                    name,
-                    objective,
-                    counts,
-                    f"{mean(seconds):.2f}",
-                    f"{max(seconds):.2f}",
-                    ", ".join(left),
-                ]
-            )
-    print_table(["Set", "Objective", "Proved", "Mean s", "Longest s", "Open"], rows)
+            options = {"objective": objective, "deadline_factor": factor, "time_limit": limit}
+            runs = measure([(file, LEVELING | options) for file in files], arguments)
+            left = [file.stem for file, run in zip(files, runs) if run.status != "optimal"]
+            seconds = [run.seconds for run in runs]
+            proved = f"{len(runs) - len(left)} of {len(runs)}"
+            times = f"{mean(seconds):.2f}", f"{max(seconds):.2f}"
+            case = folder, factor, f"{limit:g} s", f"`{objective}`"
+            rows.append([*case, proved, *times, ", ".join(left)])
+    header = ["Set", "Deadline factor", "Limit", "Objective", "Proved", "Mean s", "Longest s"]
+    print_table([*header, "Open"], rows)
 
 
 def growth(arguments):
-    """Generated projects in rising size; memory is the process's peak so far."""
-    rows = []
+    """Generated projects in rising size. No batch, since memory is this process's peak so far."""
+    limits = {"seed": arguments.seed, "workers": arguments.workers}
+    for size in (20, 90, 400):
+        levelwise.level(random_network(size), "squared", iterations=5, **limits)
+    limits["time_limit"], rows = arguments.seconds[0], []
     for size in arguments.sizes:
         project = random_network(size, 5, seed=arguments.seed)
-        result = level(project, "squared", arguments.seconds[0], arguments, deadline_factor=1.1)
+        options = {"deadline_factor": 1.1, "ignore_capacities": True}
+        result = levelwise.level(project, "squared", **options, **limits)
+        assert not result.warnings, result.warnings
         found = [point for point in result.history if point.best is not None]
         unleveled = found[0].best
         first = next((point for point in found if point.best < unleveled), None)
-        opening = [f"{first.seconds:.2f}", f"{first.best / unleveled:.3f}"] if first else ["", ""]
-        ending = [
-            f"{result.objective / unleveled:.3f}",
-            f"{1 - result.bound / result.objective:.1%}",
-        ]
-        rows.append(
-            [size, *opening, *ending, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024]
-        )
-    print_table(["Activities", "First leveled, s", "Its value", "Last value", "Gap", "MB"], rows)
-
-
-def main():
-    parts = {part.__name__: part for part in (quality, peers, proofs, growth)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("part", choices=parts)
-    parser.add_argument("--sets", nargs="+", default=["rip30"])
-    parser.add_argument("--objectives", nargs="+", default=["squared"])
-    parser.add_argument("--seconds", nargs="+", type=float, default=[1.0])
-    parser.add_argument("--peer-seconds", type=float, default=10)
-    parser.add_argument("--m1", action="store_true", help="also run milp:m1 as a peer")
-    parser.add_argument("--every", type=int, default=1, help="take every so many instances")
-    parser.add_argument("--first", type=int, default=0, help="skip so many at the start")
-    parser.add_argument("--factor", type=float, default=1.0, help="the deadline factor of proofs")
-    parser.add_argument("--sizes", nargs="+", type=int, default=[5_000, 50_000])
-    parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--workers", type=int, default=2)
-    arguments = parser.parse_args()
-    warm_up()
-    parts[arguments.part](arguments)
+        opening = [f"{first.seconds:.2f} s", f"{first.best / unleveled:.3f}"] if first else ["", ""]
+        ending = [f"{result.objective / unleveled:.3f}", f"{result.gap:.1%}"]
+        memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
+        rows.append([f"{size:,}", *opening, *ending, f"{memory} MB"])
+    print_table(["Activities", "First leveled", "Its value", "Last value", "Gap", "Memory"], rows)
 
 
 if __name__ == "__main__":
-    main()
+    parts = quality, peers, proofs, growth
+    parser = parser_of(__doc__, parts)
+    parser.add_argument("--sets", nargs="+", default=["rip30", "j120", "ubo100"])
+    parser.add_argument("--objectives", nargs="+", default=["squared"])
+    parser.add_argument("--seconds", nargs="+", type=float, default=[1.0])
+    parser.add_argument("--peers", nargs="+", choices=PEERS, default=list(PEERS))
+    parser.add_argument("--peer-seconds", type=float, default=10)
+    parser.add_argument("--factor", type=float, default=1.0, help="the deadline factor of proofs")
+    parser.add_argument("--sizes", nargs="+", type=int, default=[5_000, 50_000])
+    main(parser, parts)

@@ -2,9 +2,30 @@
 
 from ortools.sat.python import cp_model
 
+from benchmarks.common import checked
+from levelwise.model.schedule import Schedule
+from levelwise.solving.posing import pose
+from levelwise.solving.settings import Settings, apply
+from levelwise.solving.table import AUTO
 
-def solve_time_indexed(problem, objective, seconds, workers):
-    """The best starts found, or None. The model gets the time windows; building it is not timed."""
+
+def solve(project, objective, time_limit, workers, seed, **settings):
+    """The model gets our time windows, and building it is not timed."""
+    problem = pose(apply(project, Settings(**settings)), objective, True, AUTO)
+    model, starts = _model(problem, objective)
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = time_limit, workers
+    solver.parameters.random_seed += seed
+    statuses = {cp_model.OPTIMAL: "optimal", cp_model.FEASIBLE: "feasible"}
+    status = statuses.get(solver.solve(model), "unknown")
+    figures = {"status": status, "seconds": round(solver.wall_time, 4)}
+    if status != "unknown":
+        schedule = Schedule.of(solver.value(start) for start in starts)
+        figures["objective"] = checked(problem.project, schedule, objective)
+    return figures
+
+
+def _model(problem, objective):
     model, windows, horizon = cp_model.CpModel(), problem.windows, problem.horizon
     durations, network = problem.durations.tolist(), problem.network
     starts, begins = [], []
@@ -28,11 +49,7 @@ def solve_time_indexed(problem, objective, seconds, workers):
             model.add(loads[-1] == sum(units * sum(ways) for units, ways in running))
         total += int(resource.cost) * _cost(model, objective, loads, top, resource.threshold)
     model.minimize(total)
-    solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, workers
-    if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        return None
-    return [solver.value(start) for start in starts]
+    return model, starts
 
 
 def _cost(model, objective, loads, top, threshold):

@@ -1,21 +1,16 @@
-"""The makespan: `auto` beside PyJobShop, search alone, proofs, and large projects.
+"""The makespan: `auto` beside PyJobShop, search alone, proofs, maximum lags and large projects.
 
-python -m benchmarks.makespan peer SET [SET ...] [--short S] [--alone] [--time-limit S]
-python -m benchmarks.makespan schedules | j30 | lags | growth
+python -m benchmarks.makespan peer schedules j30 lags growth
 """
 
-import argparse
-import time
 from statistics import mean
 
 import levelwise
-from benchmarks.common import data_folder, instance_path, print_table, published_bounds
-from benchmarks.pyjobshop_peer import Answer, solve_with_pyjobshop
+from benchmarks.batches import PROVED, chosen, main, measure, measure_each, parser_of
+from benchmarks.common import data_folder, files_of, instance_path, print_table, published_bounds
 from levelwise.analysis.shortest import shortest_duration
 from levelwise.generators.networks import random_network
 
-WORKERS = 2
-PROVED = ("optimal", "infeasible")
 SAMPLES = {
     "j120": [f"j120{group}_1.sm" for group in range(1, 58, 4)],
     "j120-other": [f"j120{group}_10.sm" for group in range(2, 61, 7)],
@@ -25,148 +20,121 @@ SAMPLES = {
     "pack_d": [f"Pack_d{number:03}.rcp" for number in range(4, 56, 12)],
     "rg300": [f"RG300_{number}.rcp" for number in range(41, 481, 120)],
 }
+LONGER_SECONDS = 60
 
 
-def ours(project, seconds):
-    result = levelwise.solve(project, time_limit=seconds, workers=WORKERS, no_explain=True)
-    if result.warnings:
-        raise RuntimeError(result.warnings)
-    return Answer(result.status, result.objective, result.seconds)
+def _best_known(folder, files):
+    if not (data_folder() / "benchmarks" / folder / "bounds.csv").exists():
+        return [None] * len(files)
+    uppers = {name.lower(): row["upper"] for name, row in published_bounds(folder).items()}
+    return [uppers.get(file.name.lower()) for file in files]
 
 
-def warm_up(project):
-    """Import the solvers and load the kernels, as the peer's import is not timed either."""
-    levelwise.solve(project, iterations=20, workers=1, no_explain=True)
+def _shown(run):
+    value = run.status if run.objective is None else run.objective
+    return f"{value}{'*' * (run.status == 'optimal')} ({run.seconds:.1f} s)"
 
 
-def shown(answer):
-    value = answer.status if answer.makespan is None else answer.makespan
-    return f"{value}{'*' * (answer.status == 'optimal')} ({answer.seconds:.1f} s)"
-
-
-def beside_the_peer(sample, seconds, short, alone):
+def peer(arguments):
     """Gaps are to the best known, else to the best of this run, where all found a schedule."""
-    folder = sample.removesuffix("-other")
-    has_table = (data_folder() / "benchmarks" / folder / "bounds.csv").exists()
-    table = (
-        {name.lower(): row for name, row in published_bounds(folder).items()} if has_table else {}
-    )
-    solvers = {
-        f"auto, {seconds:g} s": lambda project: ours(project, seconds),
-        f"PyJobShop, {seconds:g} s": lambda p: solve_with_pyjobshop(p, seconds, WORKERS),
-    }
-    if alone:
-        solvers.popitem()
-    if short:
-        solvers[f"auto, {short:g} s"] = lambda project: ours(project, short)
-    answers, gaps = [], []
-    print_table([sample, "best known", *solvers], [])
-    for name in SAMPLES[sample]:
-        project = levelwise.read(instance_path(f"{folder}/{name}"))
-        warm_up(project)
-        answers.append([solver(project) for solver in solvers.values()])
-        known = table.get(name.lower(), {}).get("upper")
-        makespans = [answer.makespan for answer in answers[-1]]
-        if None not in makespans:
-            gaps.append([value / (known or min(makespans)) - 1 for value in makespans])
-        print(f"| {name} | {known or '-'} | {' | '.join(map(shown, answers[-1]))} |", flush=True)
-    proofs = [sum(answer.status in PROVED for answer in column) for column in zip(*answers)]
-    print(f"| mean gap | | {' | '.join(f'{mean(column):.2%}' for column in zip(*gaps))} |")
-    print(f"| proofs | | {' | '.join(map(str, proofs))} |\n")
+    limits = [arguments.seconds, *arguments.short]
+    solvers = {f"`auto`, {seconds:g} s": {"time_limit": seconds} for seconds in limits}
+    if not arguments.alone:
+        solvers[f"PyJobShop, {limits[0]:g} s"] = {"time_limit": limits[0], "method": "pyjobshop"}
+    sets = []
+    for sample in arguments.sets or SAMPLES:
+        folder = sample.removesuffix("-other")
+        if arguments.whole or sample not in SAMPLES:
+            files = chosen(files_of(folder), arguments)
+        else:
+            files = [instance_path(f"{folder}/{n}") for n in chosen(SAMPLES[sample], arguments)]
+        rows = measure_each([(file, {}) for file in files], solvers.values(), arguments)
+        known = _best_known(folder, files)
+        each = [[f.stem, best or "-", *map(_shown, r)] for f, best, r in zip(files, known, rows)]
+        print_table([sample, "Best known", *solvers], each)
+        sets.append([sample, len(files), *_gaps_and_proofs(rows, known)])
+    print_table(["Set", "Instances", *(f"{name}: gap, proofs" for name in solvers)], sets)
 
 
-def search_alone(every):
-    """One core, in CPU time, so that it may run beside other work."""
-    above_path, above_best, made, seconds = [], [], 0, 0.0
-    rows = list(published_bounds("j120").items())[::every]
-    warm_up(levelwise.read(instance_path("j120/j12011_1.sm")))
-    for name, row in rows:
-        project = levelwise.read(instance_path(f"j120/{name}"))
-        began = time.process_time()
-        result = levelwise.solve(project, method="search", iterations=50_000, workers=1)
-        seconds += time.process_time() - began
-        made += result.details["schedules"]
-        above_path.append(result.objective / shortest_duration(project) - 1)
-        above_best.append(result.objective / row["upper"] - 1)
+def _gaps_and_proofs(rows, known):
+    makespans = [[run.objective for run in row] for row in rows]
+    compared = [(row, best or min(row)) for row, best in zip(makespans, known) if None not in row]
+    for column, runs in enumerate(zip(*rows)):
+        gaps = [row[column] / best - 1 for row, best in compared]
+        cell = f"{f'{mean(gaps):.2%}' if gaps else '-'}, {sum(r.status in PROVED for r in runs)}"
+        unknown = sum(run.status == "unknown" for run in runs)
+        yield f"{cell} ({unknown} without a schedule)" if unknown else cell
+
+
+def schedules(arguments):
+    """Search alone on one core. The rate is in CPU time, so this may run beside other work."""
+    files = chosen(files_of("j120"), arguments)
+    options = {"method": "search", "iterations": 50_000, "workers": 1}
+    runs = measure([(file, options) for file in files], arguments)
+    paths = [shortest_duration(levelwise.read(file)) for file in files]
+    above = [
+        f"{mean(run.objective / base - 1 for run, base in zip(runs, bases)):.2%}"
+        for bases in (paths, _best_known("j120", files))
+    ]
+    made = sum(getattr(run, "schedules", 0) for run in runs)
     print_table(
-        ["instances", "above the critical path", "above the best known", "schedules a second"],
-        [
-            (
-                len(rows),
-                f"{mean(above_path):.2%}",
-                f"{mean(above_best):.2%}",
-                f"{made / seconds:,.0f}",
-            )
-        ],
+        ["Instances", "Above the critical path", "Above the best known", "Schedules a second"],
+        [(len(runs), *above, f"{made / sum(run.cpu_seconds for run in runs):,.0f}")],
     )
 
 
-def proofs(seconds, every):
-    rows, answers = list(published_bounds("j30").items())[::every], []
-    warm_up(levelwise.read(instance_path("j30/j3013_1.sm")))
-    for name, _ in rows:
-        answers.append(ours(levelwise.read(instance_path(f"j30/{name}")), seconds))
-    optimal = sum(answer.makespan == row["upper"] for answer, (_, row) in zip(answers, rows))
-    proved, times = sum(a.status == "optimal" for a in answers), [a.seconds for a in answers]
+def j30(arguments):
+    files = chosen(files_of("j30"), arguments)
+    runs = measure([(file, {"time_limit": arguments.seconds}) for file in files], arguments)
+    optimal = sum(run.objective == best for run, best in zip(runs, _best_known("j30", files)))
+    proved, times = sum(run.status == "optimal" for run in runs), [run.seconds for run in runs]
     print_table(
-        ["instances", "at the optimum", "proved", "mean seconds", "most seconds"],
-        [(len(rows), optimal, proved, f"{mean(times):.3f}", f"{max(times):.1f}")],
+        ["Instances", "At the published optimum", "Proved", "Mean s", "Longest s"],
+        [(len(runs), optimal, proved, f"{mean(times):.3f}", f"{max(times):.1f}")],
     )
 
 
-def search_briefly(name, project):
-    began = time.process_time()
-    result = levelwise.solve(project, method="search", iterations=100, workers=1, no_explain=True)
-    seconds = f"{time.process_time() - began:.2f}"
-    return name, result.status, result.objective or "-", result.bound or "-", seconds
+def lags(arguments):
+    """`auto` until a schedule or a proof. Where it has neither, it and the peer get longer."""
+    rows, left = [], []
+    for folder in arguments.sets or ("ubo500", "ubo1000"):
+        files = chosen(files_of(folder), arguments)
+        options = {"time_limit": arguments.seconds, "until_first": True}
+        runs = measure([(file, options) for file in files], arguments)
+        found = [run.first_seconds for run in runs if run.objective is not None]
+        refuted = [run.seconds for run in runs if run.status == "infeasible"]
+        unknown = [file for file, run in zip(files, runs) if run.status == "unknown"]
+        longest = f"{max(found + refuted, default=0):.1f}"
+        rows.append([folder, len(runs), len(found), len(refuted), len(unknown), longest])
+        left += unknown
+    print_table(["Set", "Instances", "Schedule", "Proved infeasible", "Neither", "Longest s"], rows)
+    if left:
+        solvers = {"`auto`": {"until_first": True}, "PyJobShop": {"method": "pyjobshop"}}
+        cases = [(file, {"time_limit": LONGER_SECONDS}) for file in left]
+        runs = measure_each(cases, solvers.values(), arguments)
+        rows = [[f"{f.parent.name}/{f.stem}", *map(_shown, row)] for f, row in zip(left, runs)]
+        print_table([f"In {LONGER_SECONDS} s", *solvers], rows)
 
 
-def maximum_lags():
-    warm_up(levelwise.read(instance_path("ubo100/psp4.sch")))
-    for folder in ("ubo500", "ubo1000"):
-        files = (data_folder() / "benchmarks" / folder).iterdir()
-        files = sorted(files, key=lambda file: int(file.stem[3:]))
-        rows = (search_briefly(file.stem, levelwise.read(file)) for file in files)
-        print_table([folder, "status", "makespan", "bound", "CPU seconds"], rows)
-
-
-def growth(seconds):
-    def project(size):
-        return random_network(size, 4, max_lags=0, finish_to_start=True, resource_strength=0.1)
-
-    warm_up(project(100))
-    print_table(["activities", "first schedule", "at", "last", "bound", "seconds"], [])
-    for size in (5_000, 50_000):
-        result = levelwise.solve(project(size), time_limit=seconds, workers=WORKERS)
-        first = next(point for point in result.history if point.best is not None)
-        print(
-            f"| {size:,} | {first.best} | {first.seconds:.1f} s | {result.objective} | "
-            f"{result.bound} | {result.seconds:.1f} |"
-        )
-
-
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("what", choices=["peer", "schedules", "j30", "lags", "growth"])
-    parser.add_argument("sets", nargs="*", help=", ".join(SAMPLES))
-    parser.add_argument("--time-limit", type=float, default=10)
-    parser.add_argument("--short", type=float, help="also run auto with this time limit")
-    parser.add_argument("--alone", action="store_true", help="leave PyJobShop out")
-    parser.add_argument("--every", type=int, default=1, help="take every n-th instance")
-    arguments = parser.parse_args()
-    match arguments.what:
-        case "peer":
-            for sample in arguments.sets or SAMPLES:
-                beside_the_peer(sample, arguments.time_limit, arguments.short, arguments.alone)
-        case "schedules":
-            search_alone(arguments.every)
-        case "j30":
-            proofs(arguments.time_limit, arguments.every)
-        case "lags":
-            maximum_lags()
-        case "growth":
-            growth(arguments.time_limit)
+def growth(arguments):
+    sizes, shape = (5_000, 50_000), {"max_lags": 0, "finish_to_start": True}
+    projects = [random_network(size, 4, **shape, resource_strength=0.1) for size in sizes]
+    runs = measure(
+        [(project, {"time_limit": arguments.seconds}) for project in projects], arguments
+    )
+    rows = [
+        [f"{size:,}", r.first_objective, f"{r.first_seconds:.1f}", r.objective, r.bound, r.seconds]
+        for size, r in zip(sizes, runs)
+    ]
+    print_table(["Activities", "First schedule", "After s", "Last", "Bound", "Seconds"], rows)
 
 
 if __name__ == "__main__":
-    main()
+    parts = peer, schedules, j30, lags, growth
+    parser = parser_of(__doc__, parts)
+    parser.add_argument("--sets", nargs="+", help=f"folders, or the samples {', '.join(SAMPLES)}")
+    parser.add_argument("--whole", action="store_true", help="choose from the set, not its sample")
+    parser.add_argument("--seconds", type=float, default=10)
+    parser.add_argument("--short", nargs="+", type=float, default=[], help="more limits for auto")
+    parser.add_argument("--alone", action="store_true", help="leave PyJobShop out")
+    main(parser, parts)

@@ -1,22 +1,15 @@
 """PyJobShop on a Levelwise project, modelled as its own examples for project scheduling do."""
 
 import time
-from typing import NamedTuple
 
-from levelwise.model.check import check
+from pyjobshop import Model, SolveStatus
+
+from benchmarks.common import checked
 from levelwise.model.schedule import Schedule
 
 
-class Answer(NamedTuple):
-    status: str
-    makespan: int | None
-    seconds: float
-
-
-def solve_with_pyjobshop(project, seconds, workers):
+def solve(project, time_limit, workers, seed):
     """Its default solver and settings. Only its own time limit counts, not building the model."""
-    from pyjobshop import Model, SolveStatus
-
     model = Model()
     renewables = [model.add_renewable(resource.capacity) for resource in project.resources]
     consumables = [model.add_consumable(resource.limit) for resource in project.nonrenewables]
@@ -37,18 +30,17 @@ def solve_with_pyjobshop(project, seconds, workers):
             turned = {"FS": model.add_start_before_end, "SS": model.add_start_before_start}
             turned[link.kind](after, before, -link.max_lag)
     began = time.perf_counter()
-    result = model.solve(time_limit=seconds, display=False, num_workers=workers)
-    spent = time.perf_counter() - began
+    # CP-SAT's own default seed is 1.
+    limits = {"time_limit": time_limit, "num_workers": workers, "random_seed": 1 + seed}
+    result = model.solve(display=False, **limits)
+    figures = {"status": "unknown", "seconds": round(time.perf_counter() - began, 4)}
     if result.status == SolveStatus.INFEASIBLE:
-        return Answer("infeasible", None, spent)
+        return figures | {"status": "infeasible"}
     if result.status not in (SolveStatus.OPTIMAL, SolveStatus.FEASIBLE):
-        return Answer("unknown", None, spent)
+        return figures
     found = result.best.tasks
     schedule = Schedule.of(
         (task.start for task in found), (task.mode - at for task, at in zip(found, first_mode))
     )
-    verdict = check(project, schedule, ["makespan"])
-    if not verdict:
-        raise RuntimeError(f"PyJobShop's schedule fails the check: {verdict.violations[0]}")
     status = "optimal" if result.status == SolveStatus.OPTIMAL else "feasible"
-    return Answer(status, verdict.values["makespan"], spent)
+    return figures | {"status": status, "objective": checked(project, schedule, "makespan")}

@@ -1,45 +1,36 @@
 """Published optima of the sets with inventories, modes and due dates; and large plants.
 
-python -m benchmarks.whole_model published [SET ...] [--every N] [--method NAME]
-python -m benchmarks.whole_model large
+python -m benchmarks.whole_model published large
 """
 
-import argparse
 import random
-import sys
+from statistics import mean
 
 import levelwise
+from benchmarks.batches import PROVED, chosen, main, measure, parser_of
 from benchmarks.common import instance_path, print_table, published_bounds
 
 SETS = ("cum_ubo10", "cum_ubo20", "cum_ubo50", "cum_ubo100", "mm_j10", "rcpsp_wet")
 
 
-def published(options):
-    header = ("Set", "Instances", "Published result", "Proved", "Mean s", "Longest s")
-    print_table(header, [])
-    for folder in options.sets or SETS:
-        objective = "earliness-tardiness" if folder == "rcpsp_wet" else "makespan"
-        known = list(published_bounds(folder).values())[:: options.every]
-        reached = proved = 0
-        seconds = []
-        for row in known:
-            path = instance_path(f"{folder}/{row['instance']}")
-            result = levelwise.solve(path, objective, **limits(options))
-            right = result.objective == row["upper"] and result.status != "unknown"
-            reached += right
-            proved += right and result.status in ("optimal", "infeasible")
-            seconds.append(result.seconds)
-            if not right or result.status == "feasible" or result.warnings:
-                print(
-                    row["instance"], row["upper"], repr(result), *result.warnings, file=sys.stderr
-                )
-        times = (f"{sum(seconds) / len(seconds):.2f}", f"{max(seconds):.1f}")
-        print(
-            "|",
-            " | ".join(map(str, (folder, len(known), reached, proved, *times))),
-            "|",
-            flush=True,
+def published(arguments):
+    rows = []
+    for folder in arguments.sets:
+        options = _options(
+            "earliness-tardiness" if folder == "rcpsp_wet" else "makespan", arguments
         )
+        known = chosen(published_bounds(folder).values(), arguments)
+        files = [instance_path(f"{folder}/{row['instance']}") for row in known]
+        runs = measure([(file, options) for file in files], arguments)
+        right = [
+            run
+            for run, row in zip(runs, known)
+            if run.objective == row["upper"] and run.status != "unknown"
+        ]
+        seconds = [run.seconds for run in runs]
+        counts = len(runs), len(right), sum(run.status in PROVED for run in right)
+        rows.append((folder, *counts, f"{mean(seconds):.2f}", f"{max(seconds):.1f}"))
+    print_table(("Set", "Instances", "Published result", "Proved", "Mean s", "Longest s"), rows)
 
 
 def plant(batches):
@@ -58,31 +49,24 @@ def plant(batches):
     return plan.build()
 
 
-def large(options):
+def large(arguments):
+    sizes = {100: "tardiness", 500: "earliness-tardiness", 2500: "peak"}
+    cases = [(plant(batches), _options(goal, arguments)) for batches, goal in sizes.items()]
     rows = []
-    for batches, objective in ((100, "tardiness"), (500, "earliness-tardiness"), (2500, "peak")):
-        result = levelwise.solve(plant(batches), objective, **limits(options))
-        found = [point for point in result.history if point.best is not None]
-        first = (f"{found[0].seconds:.1f}", found[0].best) if found else ("-", "-")
-        rows.append((2 * batches, objective, *first, result.objective, result.bound))
+    for (batches, goal), run in zip(sizes.items(), measure(cases, arguments)):
+        after = "-" if run.first_seconds is None else f"{run.first_seconds:.1f}"
+        rows.append((2 * batches, goal, after, run.first_objective, run.objective, run.bound))
     print_table(("Activities", "Objective", "First after s", "First", "Best", "Bound"), rows)
 
 
-def limits(options):
-    return {
-        "method": options.method,
-        "time_limit": options.seconds,
-        "workers": 2,
-        "no_explain": True,
-    }
+def _options(objective, arguments):
+    return {"objective": objective, "method": arguments.method, "time_limit": arguments.seconds}
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("table", choices=("published", "large"))
-    parser.add_argument("sets", nargs="*")
-    parser.add_argument("--every", type=int, default=1)
+    parts = published, large
+    parser = parser_of(__doc__, parts)
+    parser.add_argument("--sets", nargs="+", default=SETS)
     parser.add_argument("--method", default="auto")
     parser.add_argument("--seconds", type=float, default=10)
-    arguments = parser.parse_args()
-    {"published": published, "large": large}[arguments.table](arguments)
+    main(parser, parts)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from pathlib import Path
 
@@ -29,10 +29,23 @@ def run_batch(
     number of runs done and in all, first with None and then with each new record.
     """
     runs = list(runs)
-    if processes is not None and (processes < 1 or scheduler):
-        raise InputError("give at least 1 process, or a scheduler, but not both")
     for run in {id(run.options): run for run in runs}.values():
         run.check()
+    return run_missing(carry_out, runs, out, processes, scheduler, retry_failed, progress)
+
+
+def run_missing(
+    carry_out: Callable[[Parcel], Record],
+    runs: Sequence[Run],
+    out: str | Path,
+    processes: int | None,
+    scheduler: str | None,
+    retry_failed: bool,
+    progress: Callable[[int, int, Record | None], None] | None,
+) -> list[Record]:
+    """`run_batch` with any function that the workers can import, and any options that it knows."""
+    if processes is not None and (processes < 1 or scheduler):
+        raise InputError("give at least 1 process, or a scheduler, but not both")
     with appending(Path(out)) as (records, append):
         keys = [Parcel.of(run).key for run in runs]
         done = {key for key, r in records.items() if not (retry_failed and r.status == FAILED)}
@@ -45,8 +58,8 @@ def run_batch(
             if scheduler:
                 outcomes = on_cluster(carry_out, _parcels(missing), scheduler)
             else:
-                count = processes or max(1, available_cores() // threads)
-                outcomes = in_processes(carry_out, _parcels(missing), count)
+                processes = processes or max(1, available_cores() // threads)
+                outcomes = in_processes(carry_out, _parcels(missing), processes)
             with closing(outcomes):
                 for count, (parcel, outcome) in enumerate(outcomes, total - len(missing) + 1):
                     record = parcel.failure(outcome.cause) if isinstance(outcome, Lost) else outcome
