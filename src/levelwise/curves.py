@@ -12,6 +12,7 @@ from levelwise import api, formats
 from levelwise.model.errors import InputError
 from levelwise.model.project import Project
 from levelwise.studies import tradeoff as study
+from levelwise.studies.tradeoff_curve import Tradeoff
 
 
 def tradeoff(
@@ -25,7 +26,7 @@ def tradeoff(
     pick: int | None = None,
     scheduler: str | None = None,
     **options: Unpack[api.MethodKeywords],
-) -> study.Tradeoff:
+) -> Tradeoff:
     """The load against the finish, or the finish against the capacity of the resource `vary`.
 
     `out` takes every point's schedule under a numbered name, or else that of the point `pick`.
@@ -41,10 +42,29 @@ def tradeoff(
     paths = {n: out if pick else _numbered(out, n) for n in numbers} if out else {}
     for path in paths.values():
         formats.check_writable(path, project, overwrite)
-    run["scheduler"] = scheduler
+    budget = api.leaving_time(budget, project, out, report)
     curve = study.tradeoff(
-        project, objective, vary=vary, points=points, at=at, budget=budget, **run
+        project,
+        objective,
+        vary=vary,
+        points=points,
+        at=at,
+        budget=budget,
+        scheduler=scheduler,
+        **run,
     )
+    try:
+        return _written(curve, pick, paths, report)
+    except KeyboardInterrupt:
+        # The curve must not be lost. A second Ctrl-C stops the writing.
+        *earlier, last = curve.points
+        last = last._replace(result=replace(last.result, interrupted=True))
+        return _written(replace(curve, points=(*earlier, last)), pick, paths, report)
+
+
+def _written(
+    curve: Tradeoff, pick: int | None, paths: dict[int, Path], report: Path | None
+) -> Tradeoff:
     picked = next((point for point in curve.points if point.number == pick), None)
     if pick and picked is None and not curve.interrupted:
         raise InputError(f"there is no point {pick}: the curve has {len(curve.points)}")

@@ -7,8 +7,7 @@ from typer.testing import CliRunner
 
 import levelwise
 from levelwise import ProjectBuilder
-from levelwise.cli.app import app
-from levelwise.cli.commands import tradeoff as _registered  # noqa: F401
+from levelwise.cli import build_app
 from levelwise.examples.outage import outage
 from levelwise.model.errors import InputError
 from levelwise.solving.solve import make_budget
@@ -99,6 +98,12 @@ def test_a_weak_search_cannot_turn_the_curve():
     assert curve.points[0].deadline == curve.points[0].finish == date(2027, 5, 2)
 
 
+def test_the_curve_starts_from_a_given_schedule():
+    in_turn = levelwise.Schedule.of([6, 2, 0, 4])
+    curve = exactly(four_jobs(), at=[8], initial=in_turn)
+    assert curve.points[0].result.schedule == in_turn
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
@@ -123,7 +128,7 @@ def test_bad_options(options, message):
 def run(tmp_path):
     levelwise.write(four_jobs(), tmp_path / "jobs.json")
     fixed = ["tradeoff", tmp_path / "jobs.json", "--method", "cpsat", "--time-limit", 600]
-    return lambda *words: CliRunner().invoke(app, list(map(str, [*fixed, *words])))
+    return lambda *words: CliRunner().invoke(build_app(), list(map(str, [*fixed, *words])))
 
 
 def test_the_command_writes_every_point_and_the_chart(run, tmp_path):

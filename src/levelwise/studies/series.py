@@ -25,9 +25,8 @@ class Case(NamedTuple):
     options: dict[str, Any]
 
     def solved(self, budget: Budget, initial: Schedule | None = None) -> Result:
-        return solve(
-            self.project, self.objective, **self.options | {"initial": initial}, budget=budget
-        )
+        options = self.options if initial is None else self.options | {"initial": initial}
+        return solve(self.project, self.objective, **options, budget=budget)
 
 
 def in_turn(cases: Sequence[Case], budget: Budget) -> Iterator[Result]:
