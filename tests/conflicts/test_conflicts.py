@@ -171,3 +171,18 @@ def test_variable_intensity_work():
     plan.activity("weld", work={plan.resource("welders", 2): (12, 0, 6)})
     conflict = explain(solve(plan.build(), workers=1, time_limit=60), Budget(60, workers=1))
     assert [(f.kind, f.value) for f in conflict.fixes] == [("project-deadline", 6), ("capacity", 3)]
+
+
+def test_a_date_beyond_the_calendar_is_named_as_a_step():
+    plan = two({"release": 4_000_000}, deadline=7, timeline=crane().timeline)
+    assert "a cannot start before step 4,000,000" in str(explained(plan.build()))
+
+
+def test_ctrl_c_ends_the_run_with_what_is_proved(monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(Mending, "try_rules", interrupt)
+    budget = Budget(60)
+    assert not is_feasible(explain(solved(crane()), budget).alone())
+    assert budget.cancelled

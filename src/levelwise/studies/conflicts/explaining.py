@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from dataclasses import replace
 
 from levelwise.analysis.contradiction import Contradiction
@@ -26,16 +25,16 @@ def explain(result: Result, budget: Budget) -> Conflict | None:
     """Why the result is infeasible; None if it is not.
 
     When the budget ends, or on Ctrl-C, the answer is what has been proved by then: at the least,
-    that all the project's constraints conflict.
+    that all the project's constraints conflict. Ctrl-C also cancels the budget.
     """
     if result.status != "infeasible":
         return None
-    budget = budget.part(share=_SHARE_FOR_SEARCH)
+    whole, budget = budget, budget.part(share=_SHARE_FOR_SEARCH)
     project = _as_refuted(result)
     shrinking = Shrinking(project)
     calendars: list[str] = []
     mending, roomier = Mending(project), None
-    with suppress(KeyboardInterrupt):
+    try:
         # The fixes that matter most come before the search for a minimal set, which may be long.
         mending.try_rules(shrinking.of_kind("project-deadline"), budget.part(share=0.3))
         shrinking.run(budget.part(share=0.25), limits_only=True)
@@ -47,6 +46,8 @@ def explain(result: Result, budget: Budget) -> Conflict | None:
         if not mending.found:
             roomier = with_room_for_each(project, budget)
         shrinking.run(budget)
+    except KeyboardInterrupt:
+        whole.cancel()
     rules = sorted(shrinking.rules, key=_place)
     rules += [Rule("calendar", k) for k, c in enumerate(project.calendars) if c.id in calendars]
     wording, alone = Wording(project, result.original, rules), keeping(project, rules)

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Any
 
 from levelwise.analysis.contradiction import Contradiction
 from levelwise.analysis.windows import time_windows
 from levelwise.model.activities import Activity
+from levelwise.model.errors import ModelError
 from levelwise.model.profile import Amount, Profile, highest, total
 from levelwise.model.project import Project
 from levelwise.model.resources import Resource
+from levelwise.model.timeline import date_text, day_or_moment
 from levelwise.solving.summary import number
 from levelwise.studies.conflicts.conflict import Fix, Member
 from levelwise.studies.conflicts.loosening import Loosening
@@ -27,11 +29,24 @@ _DATES = {
 _APART = {"start": "start together with", "finish": "finish together with", "overlap": "overlap"}
 
 
-def listed(names: Sequence[str]) -> str:
+def _listed(names: Sequence[str]) -> str:
     names = list(names)
     if len(names) > _MOST_NAMES:
         names[_MOST_NAMES - 1 :] = [f"{len(names) - _MOST_NAMES + 1:,} more"]
     return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
+
+
+def time_text(project: Project, step: int, finish: bool = False) -> str:
+    """The date of a step, where it has one."""
+    timeline = project.timeline
+    if timeline is None or step < 0:
+        return f"step {step:,}"
+    try:
+        moment = timeline.finish_date(step) if finish else timeline.start_date(step)
+    except ModelError:  # Beyond the year 9999.
+        return f"step {step:,}"
+    whole_day = finish and not isinstance(day_or_moment(moment), datetime)
+    return "the end of " * whole_day + date_text(moment, finish)
 
 
 class Wording:
@@ -41,14 +56,7 @@ class Wording:
         self.project, self.original, self.rules = project, original, rules
 
     def time(self, step: int, finish: bool = False) -> str:
-        timeline = self.project.timeline
-        if timeline is None or step < 0:
-            return f"step {step:,}"
-        try:
-            moment = timeline.finish_date(step) if finish else timeline.start_date(step)
-        except OverflowError:
-            return f"step {step:,}"
-        return _date(moment, finish)
+        return time_text(self.project, step, finish)
 
     def length(self, steps: float) -> str:
         timeline = self.project.timeline
@@ -75,7 +83,7 @@ class Wording:
             for old, new in zip(self.project.resources, roomier.resources)
             if old != new
         ]
-        text = f"Raise each capacity to the largest demand on it: {listed(raised)}"
+        text = f"Raise each capacity to the largest demand on it: {_listed(raised)}"
         return Fix("capacities", text, None, False, (), None, roomier)
 
     def headline(self, alone: Project, reason: str | None) -> str:
@@ -91,16 +99,16 @@ class Wording:
                 if reason[:4] in ("the ", "at l")
                 else f"{reason}."
             )
-        limits = listed(
+        limits = _listed(
             list(dict.fromkeys(self._topic(rule) for rule in self.rules if rule.kind != "demand"))
         )
-        return f"{listed(names) or 'The activities'} cannot meet {limits} at once."
+        return f"{_listed(names) or 'The activities'} cannot meet {limits} at once."
 
     def _competition(self, resource: Resource, alone: Project) -> str:
         users = [self.project.activities[r.item] for r in self.rules if r.kind == "demand"]
         capacity = _units(resource, resource.capacity or 0)
         verb = {1: "needs", 2: "both need"}.get(len(users), "all need")
-        text = f"{listed([_name(a) for a in users])} {verb} {resource.label}, capacity {capacity}"
+        text = f"{_listed([_name(a) for a in users])} {verb} {resource.label}, capacity {capacity}"
         if len(users) == 1 and not users[0].work:
             return f"{text}, and takes {self._demand(users[0], resource)} of it."
         if not alone.has_variable_intensity:
@@ -187,7 +195,7 @@ class Wording:
             )
         if kind == "group":
             fellows = [r.other for r in self.rules if r[:2] == rule[:2] and r != rule]
-            others = listed([_name(project.activities[i]) for i in fellows]) or "its group"
+            others = _listed([_name(project.activities[i]) for i in fellows]) or "its group"
             verb = _APART[project.groups[rule.item].kind]
             return f"{_name(project.activities[rule.other])} may not {verb} {others}"
         item, name = self._holder(rule)
@@ -287,13 +295,6 @@ def _units(resource: Resource, amount: Amount) -> str:
 
 def _plain(value: float) -> float:
     return int(value) if value == int(value) else value
-
-
-def _date(moment: datetime, finish: bool) -> str:
-    if moment.hour or moment.minute:
-        return f"{moment:%a} {moment.day} {moment:%b %Y %H:%M}"
-    day = moment - timedelta(days=finish)
-    return f"{'the end of ' * finish}{day:%a} {day.day} {day:%b %Y}"
 
 
 def _name(activity: Activity) -> str:
