@@ -13,7 +13,8 @@ from typing import TYPE_CHECKING, Any, TypedDict, Unpack, cast
 from levelwise import api, formats
 from levelwise.api import File, ProblemKeywords
 from levelwise.apps.outcome import Outcome
-from levelwise.apps.saving import check_savable, save
+from levelwise.apps.saving import check_savable, refuse_input, save
+from levelwise.formats.options import ReadOptions
 from levelwise.methods.budget import Budget
 from levelwise.model.project import Project
 from levelwise.model.schedule import Schedule
@@ -91,7 +92,11 @@ def replan(
     from levelwise.apps.replanning import replanned
 
     old = plan if isinstance(plan, Result | Schedule) else Path(plan)
-    run = partial(replanned, plan=old, now=now, durations=durations)
+    out = options.get("out")
+    if isinstance(old, Path) and out is not None and not options.get("overwrite"):
+        refuse_input(Path(out), old)
+    reading = ReadOptions(project=options.get("project"), encoding=options.get("encoding"))
+    run = partial(replanned, plan=old, reading=reading, now=now, durations=durations)
     return _from_project(run, source, dict(options))
 
 
@@ -101,7 +106,9 @@ def _from_own_input(entry: str, source: Source, options: dict[str, Any]) -> Outc
     budget = api.budget_from(options)
     out, report, overwrite = api.destinations(options)
     if out is not None:
-        check_savable(out, None if overwrite or isinstance(source, Mapping) else Path(source))
+        check_savable(out)
+        if not overwrite and not isinstance(source, Mapping):
+            refuse_input(out, Path(source))
     outcome: Outcome = application(source, budget=budget, **options)
     return _delivered(outcome, budget, out, report, own_tables=True)
 
@@ -114,6 +121,7 @@ def _from_project(
     project = api.load(source, options)
     if out is not None:
         formats.check_writable(out, project, overwrite)
+    budget = api.leaving_time(budget, project, out, report)
     outcome = application(project, Settings(**options), budget=budget, progress=progress)
     return _delivered(outcome, budget, out, report, own_tables=False)
 
@@ -125,13 +133,28 @@ def _delivered(
         result = replace(api.explained(outcome.result, budget), seconds=budget.elapsed)
         why = () if result.conflict is None else ("", *str(result.conflict).splitlines())
         outcome = replace(outcome, result=result, headline=(*outcome.headline, *why))
-    if out is not None and (own_tables or out.suffix.lower() == ".json"):
-        save(outcome, out)
-    elif out is not None and outcome.result is not None and outcome.result.schedule is not None:
-        notes = formats.write_result(outcome.result, out)
-        outcome = replace(outcome, remarks=(*outcome.remarks, *notes))
-    if report is not None and outcome.result is not None:
+    try:
+        return _written(outcome, out, report, own_tables)
+    except KeyboardInterrupt:
+        # The plan must not be lost. A second Ctrl-C stops the writing.
+        stopped = outcome.result and replace(outcome.result, interrupted=True)
+        return _written(replace(outcome, result=stopped), out, report, own_tables)
+
+
+def _written(outcome: Outcome, out: Path | None, report: Path | None, own_tables: bool) -> Outcome:
+    result, notes = outcome.result, tuple[str, ...]()
+    if out is not None:
+        if out.suffix.lower() == ".json" or (own_tables and any(outcome.tables.values())):
+            save(outcome, out)
+        elif not own_tables and result is not None and result.schedule is not None:
+            notes = formats.write_result(result, out)
+        else:
+            notes = (f"There is no plan, so {out} was not written.",)
+    if report is not None and result is None:
+        notes += (f"There is no plan, so {report} was not written.",)
+    outcome = replace(outcome, remarks=(*outcome.remarks, *notes))
+    if report is not None and result is not None:
         from levelwise.report.application import write_outcome
 
-        write_outcome(outcome, outcome.result, report)
+        write_outcome(outcome, result, report)
     return outcome

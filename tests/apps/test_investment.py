@@ -43,3 +43,10 @@ def test_the_function_equals_a_direct_solve(template):
         assert outcome.npv(rate, deadline) == pytest.approx(direct.objective, abs=1e-6)
     with pytest.raises(levelwise.InputError, match="not evaluated"):
         outcome.npv(0.01, 21)
+
+
+def test_contradictory_links_are_a_result():
+    steps = {"build": {"duration": 2, "after": ["sell"]}, "sell": {"after": ["build"]}}
+    outcome = levelwise.investment({"rate": 0.01, "activities": steps}, time_limit=120)
+    assert outcome.status == "infeasible"
+    assert [member.kind for member in outcome.result.conflict.members] == ["lag", "lag"]

@@ -1,9 +1,11 @@
 import random
 from collections import Counter
+from itertools import pairwise
 
 import pytest
 
 import levelwise
+from levelwise.apps.manufacturing.lot_sizing import LotSizing
 from levelwise.apps.manufacturing.operations import feeding_lag
 from tests.apps.shop_floor import simulate
 
@@ -109,6 +111,25 @@ def test_an_overrun_week_shrinks_its_lots():
     assert tables["feedback"][0]["overrun"] == 5 + 2 * 16 * 5 - 100
     assert len(tables["lots"]) == 2
     assert_deliveries_are_met(small_works(), tables, 4)
+
+
+def test_ctrl_c_keeps_the_plan_that_there_is(monkeypatch):
+    def interrupt(sizing, budget):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(LotSizing, "solve", interrupt)
+    outcome = levelwise.production_plan(small_works(), time_limit=120)
+    assert (outcome.status, outcome.interrupted) == ("feasible", True)
+    assert_deliveries_are_met(small_works(), outcome.tables, 4)
+
+
+def test_a_bill_of_materials_cannot_overflow():
+    works, step = small_works(), [{"machine": "mill", "per_item": 1}]
+    works["products"]["a"] = {"routing": step}
+    for part, product in pairwise("abcd"):
+        works["products"][product] = {"routing": step, "parts": {part: 10**9}}
+    with pytest.raises(levelwise.InputError, match="time for one d is beyond the limit"):
+        levelwise.production_plan(works)
 
 
 def test_the_production_example_delivers(template):

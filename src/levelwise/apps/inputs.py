@@ -11,6 +11,7 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
+from levelwise.formats.files import naming
 from levelwise.formats.json_text import parse_json
 from levelwise.formats.text import read_text
 from levelwise.model.errors import InputError
@@ -37,12 +38,8 @@ def reading(source: Source, kind: type[Input]) -> Iterator[Input]:
     if isinstance(source, Mapping):
         yield _parsed(source, kind)
         return
-    try:
+    with naming(Path(source)):
         yield _parsed(_data(Path(source)), kind)
-    except InputError as error:
-        if error.file is not None:
-            raise
-        raise InputError(error.cause, file=source, line=error.line, place=error.place) from None
 
 
 def require_known(kind: str, name: str, known: Container[str], place: str) -> None:

@@ -11,6 +11,8 @@ from typing import Any
 
 from levelwise import formats
 from levelwise.analysis.baseline import baseline_schedule
+from levelwise.formats.files import naming
+from levelwise.formats.options import ReadOptions
 from levelwise.model.errors import InputError
 from levelwise.model.origin import Dated
 from levelwise.model.profile import Profile, as_amount, as_profile, highest
@@ -56,7 +58,7 @@ class OldPlan:
         return replace(resource, capacity=as_amount(Profile.from_points(points)), threshold=now)
 
 
-def old_plan(plan: Result | Schedule | Path, project: Project) -> OldPlan:
+def old_plan(plan: Result | Schedule | Path, project: Project, reading: ReadOptions) -> OldPlan:
     """From a result, a schedule of this project, a stored result, or an older planner's file."""
     if isinstance(plan, Schedule):
         if len(plan.starts) != len(project.activities):
@@ -71,18 +73,18 @@ def old_plan(plan: Result | Schedule | Path, project: Project) -> OldPlan:
             raise InputError(f"there is no schedule to start from: the result is {plan.status}")
         stored = plan.to_dict()
         return _carried_over(stored["activities"] + stored.get("auxiliary", []), stored, project)
+    with naming(plan):
+        return _from_file(plan, project, reading)
+
+
+def _from_file(plan: Path, project: Project, reading: ReadOptions) -> OldPlan:
     if plan.suffix.lower() in _PLANNERS_FILES:
-        older = formats.read(plan)
+        older = formats.read(plan, reading)
         dated = _dates_as_given(older, baseline_schedule(older))
         assert dated is not None
         rows = [{"id": id, "start_date": iso(start)} for id, (start, _) in dated.dates.items()]
         return _carried_over(rows, {}, project)
-    try:
-        return _carried_over(
-            formats.read_schedule_rows(plan), formats.stored_settings(plan), project
-        )
-    except InputError as error:
-        raise InputError(error.cause, file=plan, line=error.line, place=error.place) from None
+    return _carried_over(formats.read_schedule_rows(plan), formats.stored_settings(plan), project)
 
 
 def _carried_over(rows: Rows, stored: Mapping[str, Any], project: Project) -> OldPlan:

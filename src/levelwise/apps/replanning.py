@@ -11,6 +11,7 @@ from typing import Any
 from levelwise.analysis.contradiction import Contradiction
 from levelwise.apps.old_plan import OldPlan, old_plan
 from levelwise.apps.outcome import Outcome, proof
+from levelwise.formats.options import ReadOptions
 from levelwise.model.activities import Activity
 from levelwise.model.check import Timetable, check
 from levelwise.model.errors import InputError
@@ -29,9 +30,14 @@ _OBJECTIVE = "movement,mode-cost,tardiness"
 
 
 def replanned(
-    project: Project, settings: Settings, *, plan: Result | Schedule | Path, **changed: Any
+    project: Project,
+    settings: Settings,
+    *,
+    plan: Result | Schedule | Path,
+    reading: ReadOptions,
+    **changed: Any,
 ) -> Outcome:
-    old = old_plan(plan, project)
+    old = old_plan(plan, project, reading)
     result = _nearest(project, old, settings, **changed)
     if result.schedule is None:
         return Outcome.without_schedule(result)

@@ -33,6 +33,7 @@ from levelwise.solving.settings import Settings
 from levelwise.solving.solve import solve, unless_broken
 from levelwise.solving.summary import number
 from levelwise.solving.watch import run_watched
+from levelwise.studies.conflicts.wording import time_text
 from levelwise.studies.safe_links import require_linkable, safe_links
 
 _GOALS = parse_objective("free-float")
@@ -58,7 +59,8 @@ def robust_plan(project: Project, settings: Settings, *, budget: Budget, progres
     limited = first.project
     if limited.deadline is None:
         deadline = int(_DEFAULT_ROOM * first.makespan)
-        note = f"There is no deadline, so the float is counted up to {deadline}."
+        end = time_text(limited, deadline, finish=True)
+        note = f"There is no deadline, so the float is counted up to {end}."
         limited = replace(limited, deadline=deadline, notes=(*limited.notes, note))
     unweighed = tuple(replace(resource, cost=0) for resource in limited.resources)
     links, warnings = safe_links(replace(limited, resources=unweighed), first.schedule)
@@ -109,10 +111,12 @@ def _outcome(result: Result) -> Outcome:
     best = (
         "the most there can be" if result.status == "optimal" else f"at most {number(result.bound)}"
     )
+    count = len(result.added_links)
+    end = time_text(result.project, result.project.deadline or 0, finish=True)
     headline = (
         f"The weighted free float is {number(result.objective)} ({best}).",
-        f"With {len(result.added_links)} added links, any execution that ends by "
-        f"{result.project.deadline} keeps the limits.",
+        f"With {count} added link{'s' * (count != 1)}, any execution that ends by {end} "
+        "keeps the limits.",
     )
     label = {activity.id: activity.label for activity in result.project.activities}
     links = [

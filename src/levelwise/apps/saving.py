@@ -12,11 +12,14 @@ from levelwise.model.errors import InputError
 _SUFFIXES = (".json", ".xlsx", ".csv", ".tsv")
 
 
-def check_savable(path: Path, source: Path | None) -> None:
+def check_savable(path: Path) -> None:
     if path.suffix.lower() not in _SUFFIXES:
         raise InputError(f"this result is written as {', '.join(_SUFFIXES)}", file=path)
     check_destination(path)
-    if source is not None and path.exists() and source.exists() and path.samefile(source):
+
+
+def refuse_input(path: Path, source: Path) -> None:
+    if path.exists() and source.exists() and path.samefile(source):
         raise InputError("this is the input file; choose another name, or --overwrite", file=path)
 
 
@@ -31,5 +34,4 @@ def save(outcome: Outcome, path: Path) -> None:
         for name, rows in outcome.tables.items()
         if rows
     }
-    if sheets:
-        write_tables(path, sheets)
+    write_tables(path, sheets)

@@ -5,15 +5,17 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Collection
 from functools import cached_property
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 from pydantic import Field
 
 from levelwise.apps.inputs import Count, Price, Section, Whole
 from levelwise.apps.manufacturing.shop import Product, Shop, require_made, top_down
 from levelwise.model.errors import InputError
+from levelwise.model.validation import MAX_NUMBER
 
 Level = Literal["main", "intermediate", "component"]
+LEVELS: tuple[Level, ...] = get_args(Level)
 Months = Annotated[int, Field(ge=1, le=120)]
 
 
@@ -48,6 +50,8 @@ class Works(Shop):
         for name in self.made:
             if self.products[name].level == "component" and self.products[name].stock:
                 raise InputError(f"{name} is a component, made when needed, so it has no stock")
+            if max(self.work(name, LEVELS)[1].values()) > MAX_NUMBER:
+                raise InputError(f"the time for one {name} is beyond the limit of {MAX_NUMBER:,}")
         for position, order in enumerate(self.orders, 1):
             require_made(self.products, order.product, f"orders[{position}]")
             if self.products[order.product].level != "main":

@@ -14,7 +14,7 @@ from levelwise.apps.inputs import Source, reading
 from levelwise.apps.manufacturing.lot_sizing import Cut, Lots, LotSizing
 from levelwise.apps.manufacturing.master import master_project
 from levelwise.apps.manufacturing.operations import OperationNetwork
-from levelwise.apps.manufacturing.planning_input import Works
+from levelwise.apps.manufacturing.planning_input import LEVELS, Works
 from levelwise.apps.outcome import Chart, Outcome, Row
 from levelwise.methods.budget import Budget
 from levelwise.model.errors import InputError
@@ -44,8 +44,10 @@ def production_plan(source: Source, *, budget: Budget, **run: Any) -> Outcome:
         if project is None:
             raise InputError("the stocks cover every order, so there is nothing to plan")
     master = level(project, "overload,squared", budget=budget.part(share=0.1), **run)
-    if master.schedule is None:
+    if master.status == "infeasible":
         return Outcome.without_schedule(master, "An order cannot be met. In weeks:")
+    if master.schedule is None:
+        return Outcome.without_schedule(master)
     months = {o.id: -(-int(master[o.id].finish) // works.weeks_per_month) for o in orders}
     sizing = LotSizing(works)
     sizing.milestones = sizing.by_week(
@@ -77,12 +79,17 @@ class _Detailing:
     def outcome(self, master: Result) -> Outcome:
         """Quick lots come first, so that there is a plan even if cheaper ones take too long."""
         plans: list[tuple[Lots, list[Week]]] = []
-        for size_lots in (self._quick_lots, self._cheap_lots):
-            found = self._fitting(size_lots)
-            if isinstance(found, bool) and not plans:
-                return self._unmet(master, proved=found)
-            if not isinstance(found, bool):
-                plans.append(found)
+        try:
+            for size_lots in () if master.interrupted else (self._quick_lots, self._cheap_lots):
+                found = self._fitting(size_lots)
+                if not isinstance(found, bool):
+                    plans.append(found)
+                elif not plans:
+                    return self._unmet(master, proved=found)
+        except KeyboardInterrupt:
+            master = replace(master, interrupted=True)
+        if not plans:
+            return self._unmet(master, proved=False)
         lots, weeks = min(reversed(plans), key=lambda plan: plan[0].cost)
         return self._plan(master, lots, weeks)
 
@@ -174,14 +181,14 @@ class _Detailing:
         covered: set[str] = set()
         for name in sizing.names:
             if week.earliest.get(name, 0) > length and name not in covered:
-                chain = self.works.exploded(name, ("main", "intermediate", "component"))
+                chain = self.works.exploded(name, LEVELS)
                 covered.update(chain)
                 weights = sizing.per_item.max(axis=0) * (made > 0)
                 weights *= [other in chain for other in sizing.names]
                 limit = shrunk(weights @ made, week.earliest[name], name)
                 sizing.cuts.append(Cut(weights, limit, position))
         if week.overrun and not covered:
-            load = sizing.setups @ (made > 0) + sizing.per_item @ made
+            load = sizing.load(made)
             busiest = int(np.argmax(load / list(self.works.machines.values())))
             machine = list(self.works.machines)[busiest]
             sizing.capacity[busiest, position] = shrunk(
@@ -191,7 +198,7 @@ class _Detailing:
     def _unmet(self, master: Result, proved: bool) -> Outcome:
         tables = {"feedback": self.feedback}
         if not proved:
-            line = "The time ran out before lots were found that fit their weeks."
+            line = "The run ended before lots were found that fit their weeks."
             return Outcome("unknown", (line,), master, tables=tables)
         missing = ", ".join(
             f"{quantity} of {product} in week {week}"

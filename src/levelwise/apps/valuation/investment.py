@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
+from levelwise.analysis.contradiction import Contradiction
 from levelwise.analysis.shortest import shortest_duration
 from levelwise.apps.inputs import Price, Section, Source, Whole, reading
 from levelwise.apps.outcome import Chart, Outcome, Row
@@ -22,6 +23,7 @@ from levelwise.solving.summary import number
 Rate = Annotated[float, Field(gt=0, le=1)]
 _MOST_ACTIVITIES = 2000
 _LINES, _POINTS = 5, 60
+_BORDERS = ("lowest_rate", "highest_rate", "earliest_deadline", "latest_deadline")
 
 
 class Step(Section):
@@ -63,7 +65,10 @@ class Valuation(Outcome):
 def investment(source: Source, *, budget: Budget, **run: Any) -> Outcome:
     with reading(source, Investment) as case:
         project = _project(case)
-        shortest = shortest_duration(project)
+        try:
+            shortest = shortest_duration(project)
+        except Contradiction:
+            return Valuation.without_schedule(solve(project, budget=budget, **run))
         deadline = shortest if case.deadline is None else case.deadline
         highest = case.highest_rate or min(1, 3 * case.rate)
         latest = (
@@ -119,9 +124,6 @@ def investment(source: Source, *, budget: Budget, **run: Any) -> Outcome:
     )
     figures = {"domains": domains}
     return Valuation(result.status, tuple(headline), result, figures, tables, charts, npv=surface)
-
-
-_BORDERS = ("lowest_rate", "highest_rate", "earliest_deadline", "latest_deadline")
 
 
 def _spread(low: float, high: float, count: int) -> list[float]:

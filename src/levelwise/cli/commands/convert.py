@@ -6,7 +6,6 @@ import typer
 from levelwise.cli.app import command
 from levelwise.cli.options import READING
 from levelwise.cli.output import print_notes
-from levelwise.model.errors import InputError
 
 
 @command("convert", READING)
@@ -17,10 +16,10 @@ def convert(
 ) -> None:
     """Write a project in another format."""
     from levelwise import api
+    from levelwise.formats.writing import refuse_input_file
 
     project = api.read(source, **options)
-    if target.exists() and target.samefile(source):
-        raise InputError("this is the input file; give the output another name", file=target)
+    refuse_input_file(target, project)
     notes = api.write(project, target)
     print_notes(
         [*project.notes, *notes, f"Wrote {len(project.activities):,} activities to {target}."]

@@ -36,6 +36,8 @@ def example(
         if copy.exists() and not options.get("overwrite"):
             raise InputError("this file exists; choose another name, or --overwrite", file=copy)
         if isinstance(source, Path):
+            if copy.suffix.lower() != source.suffix:
+                raise InputError(f"this example is copied as {source.suffix}", file=copy)
             formats.write_atomically(copy, source.read_bytes())
         else:
             print_notes(levelwise.write(source, copy))
@@ -48,7 +50,8 @@ def example(
 
     def run(source: Any, **given: Any) -> Any:
         if chosen.function == "replan":
-            return levelwise.replan(source, levelwise.solve(source, time_limit=3), **given)
+            old_plan = levelwise.solve(source, iterations=100, workers=1)
+            return levelwise.replan(source, old_plan, **given)
         return getattr(levelwise, chosen.function)(source, **given)
 
     return run_and_print(run, source, as_json, **{**chosen.options, **options})

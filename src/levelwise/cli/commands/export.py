@@ -20,12 +20,11 @@ def export(
 ) -> None:
     """Write the model of a milp method, for another solver."""
     from levelwise import api
-    from levelwise.studies.exporting import export_model
 
     if "method" not in options:
         raise InputError("name the formulation, as in --method milp:m1; see `levelwise methods`")
     project = api.load(file, options)
-    objective, variables, constraints = export_model(
+    objective, variables, constraints = api.export(
         project, target, hard_capacities=hard_capacities, **options
     )
     size = f"{variables:,} variables and {constraints:,} constraints"
