@@ -1,0 +1,148 @@
+"""Install Levelwise as a user would, outside the checkout and without extras, and try it.
+
+From a wheel: four first runs at once, the main job, every example, and a user's type check.
+From the git URL of the last commit: every example, read-only and with no writable home.
+Run it with the Python that `./run test` has set up. It takes some minutes, most of them compiling.
+"""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+# File modes do not bind the superuser until it gives up this right.
+BOUND_BY_MODES = ["setpriv", "--bounding-set=-dac_override", "--inh-caps=-dac_override"]
+
+# Under --strict, an ignore that has nothing to ignore is an error too.
+TYPED_PROGRAM = """
+from datetime import datetime
+from typing import assert_type
+
+import levelwise
+from levelwise.analysis.shortest import shortest_duration
+from levelwise.report import write_report
+
+
+def show(progress: levelwise.Progress) -> None:
+    assert_type(progress.gap, float | None)
+
+
+project = levelwise.ProjectBuilder("Shed").build()
+result = levelwise.level(project, time_limit=5, progress=show)
+write_report(result, "shed.html")
+assert_type(result, levelwise.Result)
+assert_type(result["roof"].start_date, datetime | None)
+assert_type(result.resources[0].peak_after, float)
+assert_type(levelwise.check(project, result).violations[0], levelwise.Violation)
+assert_type(levelwise.tradeoff("site.xer").points[0].result, levelwise.Result)
+assert_type(levelwise.investment("park.toml").npv(0.01, 30), float)
+assert_type(shortest_duration(project), int)
+if result.conflict is not None:
+    assert_type(result.conflict.fixes[0].project, levelwise.Project)
+levelwise.levle(project)  # type: ignore[attr-defined]
+levelwise.level(project, timelimit=5)  # type: ignore[call-arg]
+levelwise.level(project, time_limit="5")  # type: ignore[arg-type]
+"""
+
+
+class User:
+    """An environment with Levelwise in it, and a home, a working and a temporary folder."""
+
+    def __init__(self, folder: Path) -> None:
+        self.venv, self.home, self.work = folder / "venv", folder / "home", folder / "work"
+        for made in (self.home, self.work, folder / "tmp"):
+            made.mkdir(parents=True)
+        self.python = self.venv / "bin" / "python"
+        self.prefix: list[str] = []
+        self.environment = {
+            "PATH": os.environ["PATH"],
+            "HOME": str(self.home),
+            "TMPDIR": str(folder / "tmp"),
+        }
+
+    def install(self, source: object) -> None:
+        run(sys.executable, "-m", "venv", self.venv)
+        run(self.python, "-m", "pip", "install", "--constraint", ROOT / "constraints.txt", source)
+
+    def lose_write_access(self) -> None:
+        run("chmod", "-R", "a-w", self.venv, self.home)
+        self.prefix = BOUND_BY_MODES if os.getuid() == 0 else []
+        for folder in (self.home, *self.venv.glob("lib/*/site-packages/levelwise")):
+            run(*self.prefix, "test", "!", "-w", folder)
+
+    def levelwise(self, line: str) -> str:
+        command = *self.prefix, self.venv / "bin" / "levelwise", *line.split()
+        return run(*command, cwd=self.work, env=self.environment)
+
+    def run_example(self, name: str, page: str) -> None:
+        answer = json.loads(self.levelwise(f"example {name} --json --report {page}"))
+        require(answer["activities"], f"the example {name} has no schedule")
+        self.require_report(page)
+        print(f"{name}: {answer['status']} after {answer['seconds']} s", flush=True)
+
+    def run_examples(self) -> None:
+        names = [line.split()[0] for line in self.levelwise("example --list").splitlines()]
+        require(names, "there are no examples")
+        for name in names:
+            self.run_example(name, f"{name}.html")
+
+    def require_report(self, page: str) -> None:
+        require('id="gantt"' in (self.work / page).read_text("utf-8"), f"{page} has no Gantt chart")
+
+
+def run(*command: object, **where: object) -> str:
+    words = list(map(str, command))
+    done = subprocess.run(words, capture_output=True, text=True, **where)
+    said = f"{' '.join(words)} exited with {done.returncode}:\n{done.stdout[-4000:]}{done.stderr}"
+    require(done.returncode == 0 and "Traceback" not in done.stderr, said)
+    return done.stdout
+
+
+def require(condition: object, fault: str) -> None:
+    if not condition:
+        sys.exit(fault)
+
+
+def from_a_wheel(folder: Path, quick: bool) -> None:
+    print("From a wheel", flush=True)
+    user = User(folder)
+    run(sys.executable, "-m", "pip", "wheel", "--no-deps", "--wheel-dir", folder, ROOT)
+    user.install(*folder.glob("*.whl"))
+    if not quick:
+        with ThreadPoolExecutor(4) as pool:
+            list(pool.map(lambda n: user.run_example("outage", f"first-{n}.html"), range(4)))
+        user.run_examples()
+    user.levelwise("example outage --copy outage.json")
+    user.levelwise("level outage.json --time-limit 2 --out plan.json --report plan.html")
+    user.levelwise("check outage.json plan.json")
+    user.require_report("plan.html")
+    mypy = sys.executable, "-m", "mypy", "--strict", "--python-executable", user.python
+    print("mypy:", run(*mypy, "-c", TYPED_PROGRAM, cwd=user.work), end="", flush=True)
+
+
+def from_git(folder: Path) -> None:
+    print("From git, read-only and with no writable home", flush=True)
+    user = User(folder)
+    user.install(f"git+{ROOT.as_uri()}")
+    user.lose_write_access()
+    user.run_examples()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--quick", action="store_true", help="the wheel's main job and types alone")
+    quick = parser.parse_args().quick
+    with tempfile.TemporaryDirectory() as scratch:
+        from_a_wheel(Path(scratch, "wheel"), quick)
+        if not quick:
+            from_git(Path(scratch, "git"))
+    print("All passed.")
+
+
+if __name__ == "__main__":
+    main()
