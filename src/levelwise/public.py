@@ -25,7 +25,8 @@ from levelwise.model.project import Project
 from levelwise.model.resources import Inventory, Nonrenewable, Resource
 from levelwise.model.schedule import Schedule
 from levelwise.solving.result import Result
-from levelwise.studies.batch import Run, read_results, run_batch, runs_of
+from levelwise.solving.watch import Progress
+from levelwise.studies.batch import run_batch, runs_of
 from levelwise.studies.overview import Analysis
 
 __all__ = [
@@ -43,11 +44,11 @@ __all__ = [
     "Nonrenewable",
     "Outcome",
     "Profile",
+    "Progress",
     "Project",
     "ProjectBuilder",
     "Resource",
     "Result",
-    "Run",
     "Schedule",
     "UnsupportedError",
     "Verdict",
@@ -64,7 +65,6 @@ __all__ = [
     "make_to_order",
     "production_plan",
     "read",
-    "read_results",
     "replan",
     "robust",
     "run_batch",
