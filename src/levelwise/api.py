@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import fields, replace
 from datetime import date
+from functools import partial
 from math import isfinite
 from os import PathLike
 from pathlib import Path
@@ -85,6 +86,9 @@ class SolveKeywords(MethodKeywords, total=False):
 
 _READING = tuple(field.name for field in fields(ReadOptions))
 _LIMITS = ("time_limit", "iterations", "seed", "workers")
+# Measured seconds for each activity after the search; a pair is without and with a planner's dates.
+_FINISHING, _WRITING, _DRAWING = (25e-6, 70e-6), (50e-6, 200e-6), 350e-6
+_LOADING_PLOTLY, _SHORT = 0.3, 0.75
 
 
 def read(path: File, **options: Unpack[ReadKeywords]) -> Project:
@@ -207,15 +211,36 @@ def destinations(options: dict[str, Any]) -> tuple[Path | None, Path | None, boo
     return out and Path(out), report and Path(report), options.pop("overwrite", False)
 
 
+def leaving_time(budget: Budget, project: Project, out: Path | None, report: Path | None) -> Budget:
+    """The part of the budget that leaves time to check, print and write the result.
+
+    That never takes more than half of the time, nor any of a short limit.
+    """
+    dated = project.origin is not None
+    each = _FINISHING[dated] + (out is not None) * _WRITING[dated] + (report is not None) * _DRAWING
+    needed = each * len(project.activities) + (report is not None) * _LOADING_PLOTLY
+    return budget.keeping(min(needed, max(0.0, budget.remaining - _SHORT) / 2))
+
+
 def explained(result: Result, budget: Budget) -> Result:
-    """An infeasible result gets its conflict and the fixes."""
-    if result.status != "infeasible":
+    """An infeasible result gets its conflict and the fixes, unless Ctrl-C has come first."""
+    if result.status != "infeasible" or result.interrupted:
         return result
-    from levelwise.studies.conflicts import explain
+    with budget.loading():
+        from levelwise.studies.conflicts import explain
 
     # Iterations alone set no time limit, and shrinking a conflict can take very long.
-    seconds = budget.remaining if isfinite(budget.remaining) else solving.DEFAULT_TIME_LIMIT
-    return replace(result, conflict=explain(result, budget.part(seconds)))
+    own = budget.part(
+        budget.remaining if isfinite(budget.remaining) else solving.DEFAULT_TIME_LIMIT
+    )
+    try:
+        conflict = explain(result, own)
+    except KeyboardInterrupt:
+        return replace(result, interrupted=True)
+    except Exception as error:
+        warning = f"the search for the conflict failed: {type(error).__name__}: {error}"
+        return replace(result, warnings=(*result.warnings, warning))
+    return replace(result, conflict=conflict, interrupted=own.cancelled)
 
 
 def _run(
@@ -227,17 +252,21 @@ def _run(
     project = load(source, options)
     if out is not None:
         formats.check_writable(out, project, overwrite)
+    budget = leaving_time(budget, project, out, report)
     if options.pop("robust", False):
         from levelwise.studies.safe_links import require_linkable, with_safe_links
 
         require_linkable(project)
         result = solving.solve(project, objective, budget=budget.part(share=0.9), **options)
-        result = with_safe_links(result)
+        result = solving.finished(partial(with_safe_links, result))
     else:
         result = solving.solve(project, objective, budget=budget, **options)
     if explaining:
         result = explained(result, budget)
-    result = replace(result, seconds=budget.elapsed)
+    return solving.finished(partial(_written, replace(result, seconds=budget.elapsed), out, report))
+
+
+def _written(result: Result, out: Path | None, report: Path | None) -> Result:
     if out is not None and (result.schedule is not None or out.suffix.lower() == ".json"):
         notes = formats.write_result(result, out)
         result = replace(result, warnings=(*result.warnings, *notes)) if notes else result

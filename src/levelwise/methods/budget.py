@@ -105,6 +105,12 @@ class Budget:
         part.seed = self.seed if seed is None else seed
         return part
 
+    def keeping(self, seconds: float) -> Budget:
+        """A part that ends so many seconds before this budget does."""
+        part = self.part()
+        part._timer, part._ends = self._timer, self._ends - seconds
+        return part
+
     def loading(self) -> AbstractContextManager[None]:
         """For importing a library. That counts, but never takes more than half the time limit."""
         return loading_clock

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from math import inf
 from typing import Any
 
@@ -15,7 +17,7 @@ from levelwise.analysis.refutation import refute
 from levelwise.methods.budget import Budget
 from levelwise.methods.incumbent import Incumbent
 from levelwise.methods.plug import Method, OptionValue
-from levelwise.model.errors import InputError
+from levelwise.model.errors import InputError, LevelwiseError
 from levelwise.model.objectives import parse_objective
 from levelwise.model.project import Project
 from levelwise.model.schedule import Schedule
@@ -94,14 +96,39 @@ def solve(
         incumbent.prove_infeasible(str(contradiction), "analysis")
     if not (incumbent.done or budget.expired):
         run = budget.part()
-        interrupted = run_watched(
-            lambda: plug.run(problem, run, incumbent, **options), run, incumbent, progress
-        )
+        work = partial(_run_method, plug, options, run, incumbent)
+        interrupted = run_watched(work, run, incumbent, progress)
     # A method that overran its time may still be writing to the incumbent.
     final = incumbent.fork()
-    result = Result.of(final, project, chosen, plug.name, settle(final))
-    result = replace(result, seconds=budget.elapsed - began, interrupted=interrupted)
-    return unless_broken(result)
+
+    def conclude() -> Result:
+        result = Result.of(final, project, chosen, plug.name, settle(final))
+        seconds = budget.elapsed - began
+        return unless_broken(replace(result, seconds=seconds, interrupted=interrupted))
+
+    return finished(conclude)
+
+
+def _run_method(
+    plug: Method, options: Mapping[str, OptionValue], budget: Budget, incumbent: Incumbent
+) -> None:
+    try:
+        plug.run(incumbent.problem, budget, incumbent, **options)
+    except Exception as error:
+        # Its stages are guarded one by one; this keeps their result from a fault between them.
+        if plug is not AUTO or isinstance(error, LevelwiseError):
+            raise
+        incumbent.warn(f"auto failed and ended early: {type(error).__name__}: {error}")
+
+
+def finished(step: Callable[[], Result]) -> Result:
+    """For a step after the search, which Ctrl-C only starts again: the schedule must not be lost.
+
+    A second Ctrl-C stops it.
+    """
+    with suppress(KeyboardInterrupt):
+        return step()
+    return replace(step(), interrupted=True)
 
 
 def unless_broken(result: Result) -> Result:

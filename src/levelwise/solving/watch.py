@@ -5,9 +5,8 @@ from __future__ import annotations
 import atexit
 import threading
 from collections.abc import Callable
-from contextlib import suppress
 from math import isfinite
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from levelwise.methods.budget import Budget
 from levelwise.methods.incumbent import Incumbent, Point
@@ -19,7 +18,6 @@ _PROGRESS_SECONDS = 0.2
 # How long a method may take to hand in its last result: at the time limit, and after Ctrl-C.
 _GRACE_SECONDS, _GRACE_AFTER_CTRL_C = 0.15, 2.0
 _running: set[threading.Event] = set()
-Value = TypeVar("Value")
 
 
 class Progress(NamedTuple):
@@ -89,16 +87,6 @@ def run_watched(
 def _next_look(budget: Budget) -> float:
     # The last moments can last, since the clock stands still during a compile.
     return min(_POLL_SECONDS, max(budget.remaining, 0.002))
-
-
-def despite_ctrl_c(finish: Callable[[], Value]) -> tuple[Value, bool]:
-    """For work that saves a run's result and can be repeated. It takes a second Ctrl-C to stop it.
-
-    Also returns whether there was a first one.
-    """
-    with suppress(KeyboardInterrupt):
-        return finish(), False
-    return finish(), True
 
 
 def has_stragglers() -> bool:
