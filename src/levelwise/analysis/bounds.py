@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from fractions import Fraction
 from math import exp
+from typing import Any
 
 from levelwise.analysis.problem import Problem
 from levelwise.analysis.refutation import least_work
 from levelwise.analysis.windows import time_windows
 from levelwise.model.activities import Activity, Mode
 from levelwise.model.features import Feature
+from levelwise.model.numbers import whole_as_int
 from levelwise.model.objectives import LEVELING, Goal
 from levelwise.model.profile import Profile, as_profile, highest
 from levelwise.model.resources import Resource
@@ -30,7 +33,8 @@ def objective_bound(problem: Problem, name: str) -> float:
     if name in LEVELING:
         work, tallest, squares = least_work(project), *_least_demands(problem)
         return sum(
-            r.cost * _load_bound(problem, name, r, work[r.id], tallest[r.id], squares[r.id])
+            whole_as_int(r.cost)
+            * _load_bound(problem, name, r, work[r.id], tallest[r.id], squares[r.id])
             for r in project.resources
         )
     if name == "npv":
@@ -105,14 +109,12 @@ Cheapest = Callable[[Activity, Mode, Window, Window], float]
 
 def _separable(problem: Problem, cheapest: Cheapest) -> float:
     """Each activity at its own best, given a mode and the ranges of its start and finish."""
-    windows, total = problem.windows, 0.0
-    for i, activity in enumerate(problem.project.activities):
-        finishes = int(windows.earliest_finish[i]), int(windows.latest_finish[i])
-        total += min(
-            cheapest(activity, activity.modes[m], starts, finishes)
-            for m, starts in windows.by_mode[i].items()
-        )
-    return total
+    windows = problem.windows
+    finishes = zip(windows.earliest_finish.tolist(), windows.latest_finish.tolist())
+    return sum(
+        min(cheapest(activity, activity.modes[m], starts, ends) for m, starts in modes.items())
+        for activity, modes, ends in zip(problem.project.activities, windows.by_mode, finishes)
+    )
 
 
 def _late(activity: Activity, finishes: Window) -> float:
@@ -147,10 +149,12 @@ def _best_npv(rate: float, mode: Mode, starts: Window, finishes: Window) -> floa
 
 
 def _holding_bound(problem: Problem) -> float:
-    """Everything comes in as late, and goes out as early, as its window allows."""
-    end = problem.horizon
-    inventories = problem.project.inventories
-    price = {inventory.id: inventory.holding_cost for inventory in inventories}
+    """Everything comes in as late, and goes out as early, as its window allows.
+
+    The terms can be large and cancel, so they are added exactly.
+    """
+    end, inventories = problem.horizon, problem.project.inventories
+    price: dict[str, Any] = {stock.id: Fraction(stock.holding_cost) for stock in inventories}
 
     def cheapest(activity: Activity, mode: Mode, starts: Window, finishes: Window) -> float:
         changes = (
@@ -164,8 +168,7 @@ def _holding_bound(problem: Problem) -> float:
             for id, amount in amounts.items()
         )
 
-    bound = sum(i.holding_cost * i.initial * end for i in inventories)
-    bound += _separable(problem, cheapest)
+    bound = sum(price[i.id] * i.initial * end for i in inventories) + _separable(problem, cheapest)
     if all(i.safety_stock is not None for i in inventories):
-        return max(bound, sum(i.holding_cost * (i.safety_stock or 0) * end for i in inventories))
-    return bound
+        bound = max(bound, sum(price[i.id] * i.safety_stock * end for i in inventories))
+    return int(bound) if bound == int(bound) else float(bound)

@@ -8,7 +8,8 @@ import numpy as np
 
 from levelwise.analysis.network import Ints, Network
 from levelwise.analysis.placement import Placement
-from levelwise.analysis.windows import Windows
+from levelwise.analysis.shortest import shortest_duration
+from levelwise.analysis.windows import Windows, time_windows
 from levelwise.model.project import Project
 
 
@@ -20,8 +21,17 @@ class Floats(NamedTuple):
     late_free: Ints
 
 
-def floats(project: Project, network: Network, windows: Windows) -> Floats:
-    """With modes, each activity is taken in the shortest that the windows allow."""
+def floats(
+    project: Project, network: Network | None = None, windows: Windows | None = None
+) -> Floats:
+    """By default up to the deadline, or without one, within the shortest duration.
+
+    With modes, each activity is taken in the shortest that the windows allow.
+    """
+    network = network or Network(project)
+    if windows is None:
+        horizon = shortest_duration(project) if project.deadline is None else project.deadline
+        windows = time_windows(project, horizon, network=network)
     modes = windows.shortest_modes(project)
     earliest, latest = zip(*(allowed[m] for allowed, m in zip(windows.by_mode, modes)))
     placement = Placement(project, windows.shortest_duration)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections.abc import Iterator
+from math import inf
 
 from levelwise.analysis.arcs import Arc
 from levelwise.analysis.working_time import WorkingTimes
@@ -111,14 +113,16 @@ class Placement:
                 begins, ends = time.after(start, first + 1) - 1, time.after(start, last)
                 for since, until in self._shortages(capacity, units, begins, ends):
                     if time.before(min(until, ends)) > time.before(max(since, begins)):
-                        return start, start if until <= self.horizon or since > start else until
+                        earliest = time.nth(time.before(since) - last + 1)
+                        return earliest, time.nth(time.before(until) - first - 1)
         return None
 
     def _shortages(
         self, capacity: Profile, units: int, start: int, end: int
     ) -> Iterator[tuple[int, int]]:
-        """The stretches with fewer than `units` that meet `start..end`, not cut off at its end."""
-        for since, until, available in capacity.pieces(start, max(end, self.horizon + 1)):
+        """The stretches with fewer than `units` that meet `start..end`, not cut off by it."""
+        begins = capacity.points[bisect_right(capacity.points, (start, inf)) - 1][0]
+        for since, until, available in capacity.pieces(begins, max(end, self.horizon + 1)):
             if since >= end:
                 return
             if available < units:

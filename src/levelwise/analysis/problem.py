@@ -137,14 +137,29 @@ class Problem:
             factors += _prices(project, name)
         return all(factor == int(factor) for factor in factors)
 
+    def unit_of(self, goal: Goal) -> float:
+        """What rounding errors of scores near 0 are measured in: 1, unless all prices are less."""
+        prices = (
+            weight * abs(price)
+            for name, weight in goal.terms
+            for price in _prices(self.project, name)
+        )
+        return min(1.0, max(prices, default=0)) or 1.0
+
 
 def _prices(project: Project, objective: str) -> list[float]:
     activities = project.activities
     match objective:
         case "makespan":
-            return []
-        case "tardiness" | "earliness-tardiness":
-            return [cost for a in activities for cost in (a.earliness_cost, a.tardiness_cost)]
+            return [1]
+        case "npv":
+            modes = (mode for activity in activities for mode in activity.modes)
+            return [cash for m in modes for cash in (m.cash_at_start, m.cash_at_finish)]
+        case "tardiness":
+            return [a.tardiness_cost for a in activities if a.due is not None]
+        case "earliness-tardiness":
+            dated = (a for a in activities if a.due is not None)
+            return [cost for a in dated for cost in (a.earliness_cost, a.tardiness_cost)]
         case "holding":
             return [inventory.holding_cost for inventory in project.inventories]
         case "free-float":

@@ -28,9 +28,10 @@ from levelwise.model.errors import InputError, UnsupportedError
 from levelwise.model.links import Link, LinkKind
 from levelwise.model.project import Project
 from levelwise.model.schedule import Schedule
+from levelwise.model.validation import MAX_HORIZON
 
 # Without a deadline, no horizon may put activities in order.
-_ENDLESS = 2**56
+_ENDLESS = MAX_HORIZON
 
 
 class _Pair(NamedTuple):
@@ -94,18 +95,23 @@ def _distances(project: Project) -> DistanceMatrix:
     return DistanceMatrix.of(project, _ENDLESS if project.deadline is None else project.deadline)
 
 
-def _conflict(matrix: Ints, usage: Usage) -> tuple[Ints, Ints] | None:
-    """Points, as rows `(activity, offset)`: one of the first must precede one of the second."""
-    for demands, capacity in zip(usage.demands.T, usage.capacities):
+def too_heavy_set(matrix: Ints, usage: Usage) -> tuple[Ints, int] | None:
+    """Activities that the distances let overlap, and the column of `usage` that they exceed."""
+    for column, (demands, capacity) in enumerate(zip(usage.demands.T, usage.capacities)):
         users = np.flatnonzero(demands)
         before = matrix[np.ix_(users, users)] >= usage.durations[users, None]
         antichain = heaviest_antichain(demands[users], *np.nonzero(before))
         if antichain.weight > capacity:
-            members = users[antichain.members]
-            return (
-                np.column_stack((members, usage.durations[members])),
-                np.column_stack((members, 0 * members)),
-            )
+            return users[antichain.members], column
+    return None
+
+
+def _conflict(matrix: Ints, usage: Usage) -> tuple[Ints, Ints] | None:
+    """Points, as rows `(activity, offset)`: one of the first must precede one of the second."""
+    if (found := too_heavy_set(matrix, usage)) is not None:
+        members = found[0]
+        finishes = np.column_stack((members, usage.durations[members]))
+        return finishes, np.column_stack((members, 0 * members))
     for amounts in usage.amounts:
         events = np.flatnonzero(amounts)
         owners, offsets, amount = usage.owners[events], usage.offsets[events], amounts[events]

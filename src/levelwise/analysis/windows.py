@@ -14,11 +14,15 @@ from levelwise.analysis.horizon import safe_horizon
 from levelwise.analysis.longest_paths import PositiveCycle, longest_paths, sweep
 from levelwise.analysis.network import Ints, Network
 from levelwise.analysis.placement import Placement
+from levelwise.model.errors import UnsupportedError
 from levelwise.model.profile import Profile
 from levelwise.model.project import Project
 from levelwise.model.schedule import Schedule
+from levelwise.model.validation import MAX_HORIZON
 
 ModeWindows = list[dict[int, tuple[int, int]]]
+# A window that moves so much more often than its arcs explain is on a cycle that creeps for ever.
+_MOST_MOVES = 50_000
 
 
 @dataclass(frozen=True)
@@ -70,6 +74,11 @@ def time_windows(
         horizon = project.deadline
     if horizon is None:
         horizon = safe_horizon(project, network.arcs)
+    if horizon > MAX_HORIZON:
+        raise UnsupportedError(
+            f"the project may take up to {horizon:,} steps, which is more than can be counted; "
+            "give it a deadline"
+        )
     durations = [activity.duration for activity in project.activities]
     earliest, latest = _constant_windows(project, network, durations, horizon)
     varying = with_capacities and any(isinstance(r.capacity, Profile) for r in project.resources)
@@ -159,6 +168,11 @@ class _Refinement:
             self.incoming[arc.head].append(arc)
         self.modes: ModeWindows = []
         self.dropped = False
+        self.moves = [-10 * (len(a) + len(b)) for a, b in zip(self.incoming, self.outgoing)]
+        # A mode that has a schedule at all has one by the safe horizon.
+        self.last_earliest = placement.horizon
+        if network.is_cyclic:
+            self.last_earliest = safe_horizon(placement.project, network.arcs)
         for i, activity in enumerate(placement.project.activities):
             self.modes.append(dict.fromkeys(range(len(activity.modes)), (0, 0)))
             for m in range(len(activity.modes)):
@@ -211,7 +225,13 @@ class _Refinement:
         return changed
 
     def _set(self, i: int, m: int, first: int, last: int) -> None:
-        if first <= last:
+        self.moves[i] += 1
+        if self.moves[i] > _MOST_MOVES:
+            raise UnsupportedError(
+                f"maximum lags push {self.placement.project.activities[i].label} on and on; "
+                "check them, or give a nearer deadline"
+            )
+        if first <= min(last, self.last_earliest):
             self.modes[i][m] = (first, last)
             return
         del self.modes[i][m]

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Sequence
-from itertools import accumulate
-from math import lcm
+from itertools import accumulate, pairwise
+from math import inf, lcm
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,6 +23,9 @@ class WorkingTime:
         self._pattern = [all(p[t % len(p)] for p in patterns) for t in range(self.cycle)]
         self._phases = [phase for phase, works in enumerate(self._pattern) if works]
         self._before_phase = [0, *accumulate(self._pattern)]
+        idle = [phase for phase, works in enumerate(self._pattern) if not works]
+        rounds = pairwise([*idle, *(phase + self.cycle for phase in idle[:1])])
+        self._longest_run = max((later - phase - 1 for phase, later in rounds), default=inf)
         self._break_starts: list[int] = []
         self._break_ends: list[int] = []
         for start, end in sorted(span for calendar in calendars for span in calendar.breaks):
@@ -60,6 +63,8 @@ class WorkingTime:
 
     def next_run(self, time: int, steps: int, limit: int) -> int:
         """The first start from `time` of `steps` unbroken working steps; else past `limit`."""
+        if steps > self._longest_run:
+            return max(time, limit + 1)
         while time <= limit:
             last = self.after(time, steps) - 1
             if last - time == steps - 1:
@@ -69,6 +74,8 @@ class WorkingTime:
 
     def previous_run(self, time: int, steps: int) -> int:
         """The last start up to `time` of `steps` unbroken working steps; else negative."""
+        if steps > self._longest_run:
+            return -1
         while time >= 0 and (first := self.back(time + steps, steps)) != time:
             time = first
         return time

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 import threading
 from collections.abc import Callable
 from copy import copy
@@ -10,7 +11,7 @@ from numbers import Integral
 from typing import NamedTuple
 
 from levelwise.analysis.problem import Problem
-from levelwise.model.check import check
+from levelwise.model.check import Verdict, check
 from levelwise.model.schedule import Schedule
 from levelwise.model.units import with_units
 
@@ -49,6 +50,7 @@ class Incumbent:
         self._integral = [problem.is_integral(goal) for goal in problem.goals]
         # Real-valued plans come from linear programs; elsewhere only sums of floats differ.
         self._tolerance = 1e-6 if problem.project.has_variable_intensity else 1e-10
+        self._units = [problem.unit_of(goal) for goal in problem.goals]
         self._lock = threading.RLock()
 
     @property
@@ -83,11 +85,16 @@ class Incumbent:
 
     def evaluate(self, schedule: Schedule) -> Score | None:
         """The checker's score of a schedule; None if it breaks a constraint."""
-        project = self.problem.project
-        verdict = check(
-            project, with_units(project, schedule), self.problem.objectives, stop_at_first=True
-        )
+        _, verdict = self._checked(schedule)
         return tuple(goal.score(verdict.values) for goal in self.problem.goals) if verdict else None
+
+    @property
+    def cutoff(self) -> float:
+        """The highest bound on the first goal that leaves room for a better schedule; finite."""
+        if self.best is None:
+            return sys.float_info.max
+        score = self.best.score[0]
+        return score - (0.999 if self._integral[0] else self._slack(0, score) / 10)
 
     def offer(self, schedule: Schedule, source: str, *, tentative: bool = False) -> bool:
         """Check a schedule, and keep it if it is the best so far. Returns whether it was kept.
@@ -95,9 +102,7 @@ class Incumbent:
         Checking is plain Python, about 15 microseconds for each activity and link, so offer what
         looks better, not each step. A failed check is a fault and is reported, unless `tentative`.
         """
-        project = self.problem.project
-        schedule = with_units(project, schedule)
-        verdict = check(project, schedule, self.problem.objectives, stop_at_first=True)
+        schedule, verdict = self._checked(schedule)
         if not verdict:
             if not tentative:
                 self.warn(f"a schedule from {source} failed the check: {verdict.violations[0]}")
@@ -151,8 +156,17 @@ class Incumbent:
             self.infeasibility = self.infeasibility or fork.infeasibility
             self._reconcile()
 
+    def _checked(self, schedule: Schedule) -> tuple[Schedule, Verdict]:
+        """Assigning units takes quadratic time, so it waits until the checker misses them."""
+        project, names = self.problem.project, self.problem.objectives
+        verdict = check(project, schedule, names, stop_at_first=True)
+        if not verdict and verdict.violations[0].kind == "changeover":
+            schedule = with_units(project, schedule)
+            verdict = check(project, schedule, names, stop_at_first=True)
+        return schedule, verdict
+
     def _slack(self, rank: int, score: float) -> float:
-        return 0 if self._integral[rank] else self._tolerance * max(1.0, abs(score))
+        return 0 if self._integral[rank] else self._tolerance * max(self._units[rank], abs(score))
 
     def _keep(self, found: Best) -> bool:
         with self._lock:

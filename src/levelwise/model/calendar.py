@@ -5,6 +5,7 @@ from __future__ import annotations
 from bisect import bisect_right
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 from math import inf
 
 FOREVER = 2**62
@@ -36,6 +37,28 @@ class Calendar:
             return True, until
         phase = step % len(self.pattern)
         return bool(self.pattern[phase]), min(until, step + self._run_lengths[phase])
+
+    def steps_before(self, time: int) -> int:
+        """The number of working steps from 0 to `time`; before 0, they count negatively."""
+        breaks = self._merged_breaks
+        begun = bisect_right(breaks, (time, inf))
+        if begun:
+            time = max(time, breaks[begun - 1][1])
+        return self._in_pattern(time) - self._lost_to_breaks[begun]
+
+    def _in_pattern(self, time: int) -> int:
+        before_phase = self._before_phase
+        cycles, phase = divmod(time, len(before_phase) - 1)
+        return cycles * before_phase[-1] + before_phase[phase]
+
+    @cached_property
+    def _before_phase(self) -> list[int]:
+        return [0, *accumulate(map(int, self.pattern or (1,)))]
+
+    @cached_property
+    def _lost_to_breaks(self) -> list[int]:
+        spans = self._merged_breaks
+        return [0, *accumulate(self._in_pattern(b) - self._in_pattern(a) for a, b in spans)]
 
     @cached_property
     def _merged_breaks(self) -> list[tuple[int, int]]:

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
 from levelwise.model.activities import Activity, Mode
 from levelwise.model.calendar import Calendar
+from levelwise.model.errors import UnsupportedError
 from levelwise.model.links import Group, Link
+from levelwise.model.numbers import with_plain_numbers
 from levelwise.model.profile import highest
 from levelwise.model.resources import Inventory, Nonrenewable, Resource
-from levelwise.model.validation import validate
+from levelwise.model.validation import MAX_PERIODS, ForeignNumber, validate
 
 if TYPE_CHECKING:
     from levelwise.model.origin import Origin
@@ -54,7 +56,15 @@ class Project:
     notes: tuple[str, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
-        validate(self)
+        try:
+            validate(self)
+        except ForeignNumber:
+            parts = {f.name: getattr(self, f.name) for f in fields(self)}
+            vars(self).clear()
+            for name, part in parts.items():
+                kept = name in ("timeline", "origin")
+                object.__setattr__(self, name, part if kept else with_plain_numbers(part))
+            validate(self)
 
     def __repr__(self) -> str:
         return (
@@ -92,6 +102,10 @@ class Project:
     def period_bounds(self, end: int) -> list[int]:
         """The times from 0 to `end` at which periods meet; without periods, every step."""
         lengths = self.periods or (1,)
+        if (end - sum(lengths)) // lengths[-1] >= MAX_PERIODS:
+            raise UnsupportedError(
+                f"step {end:,} is over {MAX_PERIODS:,} periods away; choose a longer period"
+            )
         bounds = [0]
         while bounds[-1] < end:
             length = lengths[min(len(bounds), len(lengths)) - 1]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Container, Iterable
 from math import isfinite, lcm
 from numbers import Integral, Real
@@ -19,6 +20,15 @@ MAX_ACTIVITIES = 200_000
 MAX_NUMBER = 10**9
 MAX_PRICE = 10**15
 MAX_CALENDAR_CYCLE = 10**6
+MAX_INTERRUPTIONS = 5_000_000
+MAX_CHANGEOVER_UNITS = 10**6
+MAX_PERIODS = 10**6
+# Sums of a few times must fit 64 bits.
+MAX_HORIZON = 2**56
+
+
+class ForeignNumber(Exception):
+    """A number of another type than `int` or `float`, such as one of NumPy's."""
 
 
 class _Item:
@@ -34,9 +44,11 @@ class _Item:
         raise ModelError(f"{self.kind} '{self.id}': {cause}", self.id)
 
     def whole(self, field: str, value: Any, least: int = 0) -> None:
-        if type(value) is not int and (isinstance(value, bool) or not isinstance(value, Integral)):
-            self.refuse(f"{field} must be a whole number, not {value!r}")
-        if not -MAX_NUMBER <= int(value) <= MAX_NUMBER:
+        if type(value) is not int:
+            if isinstance(value, bool) or not isinstance(value, Integral):
+                self.refuse(f"{field} must be a whole number, not {value!r}")
+            raise ForeignNumber
+        if not -MAX_NUMBER <= value <= MAX_NUMBER:
             self.refuse(f"{field} {value} is beyond the limit of {MAX_NUMBER:,}")
         if value < least:
             self.refuse(f"{field} must be at least {least}, not {value}")
@@ -46,9 +58,11 @@ class _Item:
             self.whole(field, value, least)
 
     def number(self, field: str, value: Any, least: float = 0) -> None:
-        if type(value) is not int and not (isinstance(value, Real) and isfinite(value)):
+        if type(value) not in (int, float, bool) and isinstance(value, Real):
+            raise ForeignNumber
+        if not (isinstance(value, int) or (isinstance(value, float) and isfinite(value))):
             self.refuse(f"{field} must be a finite number, not {value!r}")
-        if not -MAX_PRICE <= (value if type(value) is int else float(value)) <= MAX_PRICE:
+        if not -MAX_PRICE <= value <= MAX_PRICE:
             self.refuse(f"{field} {value} is beyond the limit of {MAX_PRICE:,}")
         if value < least:
             self.refuse(f"{field} must be at least {least}, not {value}")
@@ -69,6 +83,7 @@ class _Item:
 
 
 def validate(project: Project) -> None:
+    """Raises `ModelError`, or `ForeignNumber` for a number that must be converted first."""
     if not project.activities:
         raise ModelError("the project has no activities")
     if len(project.activities) > MAX_ACTIVITIES:
@@ -93,7 +108,7 @@ def validate(project: Project) -> None:
         _link(link, project)
     _groups(project)
     _changeovers(project)
-    _common_working_time(project)
+    _working_time(project)
 
 
 def _unique(kind: str, items: Iterable[Any]) -> set[str]:
@@ -176,6 +191,8 @@ def _activity(item: _Item, activity: Activity, project: Project) -> None:
         item.refuse("it is given by work, so it can have no duration and no modes")
     for resource, work in activity.work.items():
         item.known("resource", resource, project.resource_index)
+        if resource in activity.modes[0].demands:
+            item.refuse(f"it has both work and a demand for '{resource}'")
         item.number(f"work of '{resource}'", work.amount)
         item.number(f"lowest rate of '{resource}'", work.min_rate)
         item.number(f"highest rate of '{resource}'", work.max_rate, work.min_rate)
@@ -253,14 +270,20 @@ def _changeovers(project: Project) -> None:
             item.known("changeover family", before, families)
             item.known("changeover family", after, families)
             item.whole(f"changeover from '{before}' to '{after}'", steps)
+        units = 0
         for activity in project.activities:
-            for mode in activity.modes:
-                demand = mode.demands.get(resource.id, 0)
-                if isinstance(demand, Profile) and highest(demand):
-                    item.refuse(f"changeovers need constant demands, but '{activity.id}' varies")
+            demands = [mode.demands.get(resource.id, 0) for mode in activity.modes]
+            if any(isinstance(demand, Profile) and highest(demand) for demand in demands):
+                item.refuse(f"changeovers need constant demands, but '{activity.id}' varies")
+            units += max(map(highest, demands))
+        if units > MAX_CHANGEOVER_UNITS:
+            item.refuse(
+                f"with changeovers a schedule names each unit, and the demands add up to "
+                f"{units:,}, beyond the limit of {MAX_CHANGEOVER_UNITS:,}"
+            )
 
 
-def _common_working_time(project: Project) -> None:
+def _working_time(project: Project) -> None:
     if not project.calendars:
         return
     cycle = lcm(*(len(calendar.pattern) or 1 for calendar in project.calendars))
@@ -269,10 +292,25 @@ def _common_working_time(project: Project) -> None:
             f"the calendars repeat together only every {cycle:,} steps, "
             f"beyond the limit of {MAX_CALENDAR_CYCLE:,}"
         )
-    users = {project.calendars_of(a, mode): a for a in project.activities for mode in a.modes}
-    for ids, activity in users.items():
+    users: dict[tuple[str, ...], dict[str, int]] = defaultdict(dict)
+    for activity in project.activities:
+        for mode in sorted(activity.modes, key=lambda mode: mode.duration):
+            users[project.calendars_of(activity, mode)][activity.id] = mode.duration
+    interruptions = 0
+    for ids, durations in users.items():
         patterns = [project.calendar_by_id[id].pattern or (1,) for id in ids]
-        if not any(all(p[step % len(p)] for p in patterns) for step in range(cycle)):
-            _Item("activity", activity.id).refuse(
+        steps = lcm(*map(len, patterns))
+        works = [all(column) for column in zip(*(p * (steps // len(p)) for p in patterns))]
+        longest = max(durations, key=durations.__getitem__)
+        if patterns and not any(works):
+            _Item("activity", longest).refuse(
                 f"its calendars {', '.join(ids)} have no working time in common"
+            )
+        breaks = sum(works[step - 1] and not works[step] for step in range(len(works)))
+        interruptions += sum(durations.values()) * breaks // max(1, sum(works))
+        if interruptions > MAX_INTERRUPTIONS:
+            _Item("activity", longest).refuse(
+                f"with its duration {durations[longest]:,}, the calendars interrupt the "
+                f"activities {interruptions:,} times, beyond the limit of {MAX_INTERRUPTIONS:,}; "
+                "use a coarser step"
             )

@@ -8,6 +8,8 @@ from itertools import pairwise
 from levelwise.model.errors import InputError
 from levelwise.model.project import Project
 
+_MOST_DAYS = 100_000
+
 
 def deadline_step(project: Project, deadline: int | str | date) -> int:
     """A date without a time means the end of that day."""
@@ -62,6 +64,8 @@ def period_lengths(project: Project, period: int | str, deadline: int | None) ->
     if deadline is None:
         raise InputError(f"a period of a {word} needs a deadline")
     bounds, day = [0], timeline.start_date(0).date()
+    if (timeline.finish_date(deadline).date() - day).days > _MOST_DAYS:
+        raise InputError(f"a period of a {word} needs a deadline within {_MOST_DAYS:,} days")
     while bounds[-1] < max(1, deadline):
         day += timedelta(days=1)
         if word == "day" or (day.weekday() == 0 if word == "week" else day.day == 1):

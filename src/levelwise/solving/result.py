@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
-from typing import Any, Literal, Protocol
+from typing import TYPE_CHECKING, Any, Literal
 
 from levelwise.methods.incumbent import Incumbent
 from levelwise.model.check import check
@@ -19,15 +19,12 @@ from levelwise.solving.settings import Settings
 from levelwise.solving.summary import ResourceLoad, resource_loads, summary_text
 from levelwise.solving.watch import Progress, relative_gap, shown
 
+if TYPE_CHECKING:
+    from levelwise.studies.conflicts.conflict import Conflict
+
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 SCHEDULE_FORMAT = "levelwise-schedule"
 SCHEDULE_VERSION = 1
-
-
-class Explanation(Protocol):
-    """Why a project is infeasible. Its text is for the summary."""
-
-    def to_dict(self) -> dict[str, Any]: ...
 
 
 @dataclass(frozen=True, repr=False)
@@ -55,7 +52,7 @@ class Result:
     seconds: float = 0.0
     interrupted: bool = False
     reason: str | None = None
-    conflict: Explanation | None = None
+    conflict: Conflict | None = None
     history: tuple[Progress, ...] = ()
     warnings: tuple[str, ...] = ()
     details: dict[str, object] = field(default_factory=dict)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from levelwise.analysis.consistency.matrix import ascending, impose, start_windows, steps_for
+from levelwise.analysis.consistency.matrix import Span, ascending, impose, start_windows, steps_for
 from levelwise.analysis.network import Ints
 from levelwise.analysis.usage import Usage
 from levelwise.model.compiling import kernel
@@ -13,7 +13,7 @@ _FAR = 2**61
 
 
 @kernel
-def activity_interval(matrix: Ints, usage: Usage) -> bool:
+def activity_interval(matrix: Ints, usage: Usage, nodes: Span) -> bool:
     """(1.17) for each activity, with each set of the others whose windows lie in one interval."""
     durations, size = usage.durations, len(usage.durations)
     earliest, latest = start_windows(matrix)
@@ -22,7 +22,7 @@ def activity_interval(matrix: Ints, usage: Usage) -> bool:
         ends[i] = latest[i] + durations[i]
     by_end, others, changed = ascending(ends), np.empty(size, np.int64), False
     for k in range(len(usage.capacities)):
-        for i in range(size):
+        for i in range(nodes[0], min(nodes[1], size)):
             for opener in range(size if usage.demands[i, k] else 0):
                 count = 0
                 for h in by_end:

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from levelwise.analysis.consistency.matrix import ascending, impose
+from levelwise.analysis.consistency.matrix import Span, ascending, impose
 from levelwise.analysis.network import Ints
 from levelwise.analysis.usage import Usage
 from levelwise.model.compiling import kernel
 
 
 @kernel
-def balance(matrix: Ints, usage: Usage) -> bool:
+def balance(matrix: Ints, usage: Usage, nodes: Span) -> bool:
     """A stock is at its lowest at a depletion, or just before a replenishment."""
     owners, offsets = usage.owners, usage.offsets
     times = np.empty(len(owners), np.int64)
@@ -25,9 +25,10 @@ def balance(matrix: Ints, usage: Usage) -> bool:
             events[count] = event
             count += amounts[event] != 0
         for event in events[:count]:
-            changed |= _at(
-                matrix, owners, offsets, amounts, events[:count], times, event, undecided
-            )
+            if nodes[0] <= owners[event] % len(matrix) < nodes[1]:
+                changed |= _at(
+                    matrix, owners, offsets, amounts, events[:count], times, event, undecided
+                )
     return changed
 
 

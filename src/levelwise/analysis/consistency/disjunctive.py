@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from levelwise.analysis.consistency.core_profile import core_profile
-from levelwise.analysis.consistency.matrix import impose, start_windows
+from levelwise.analysis.consistency.matrix import Span, impose, start_windows
 from levelwise.analysis.network import Ints
 from levelwise.analysis.usage import Usage
 from levelwise.model.compiling import kernel
 
 
 @kernel
-def forbidden_pairs(matrix: Ints, usage: Usage) -> bool:
+def forbidden_pairs(matrix: Ints, usage: Usage, nodes: Span) -> bool:
     durations, demands, capacities = usage.durations, usage.demands, usage.capacities
     changed = False
-    for i in range(len(durations)):
+    for i in range(nodes[0], min(nodes[1], len(durations))):
         for j in range(len(durations)):
             if i != j and -durations[j] < matrix[i, j] < durations[i]:
                 for k in range(len(capacities)):
@@ -23,11 +23,11 @@ def forbidden_pairs(matrix: Ints, usage: Usage) -> bool:
 
 
 @kernel
-def symmetric_triples(matrix: Ints, usage: Usage) -> bool:
+def symmetric_triples(matrix: Ints, usage: Usage, nodes: Span) -> bool:
     """Two activities cannot overlap if a third overlaps both, and the three are forbidden."""
     durations, demands, capacities = usage.durations, usage.demands, usage.capacities
     size, changed = len(durations), False
-    for h in range(size):
+    for h in range(nodes[0], min(nodes[1], size)):
         for i in range(size):
             if not _must_overlap(matrix, durations, h, i):
                 continue
@@ -51,13 +51,13 @@ def _must_overlap(matrix: Ints, durations: Ints, h: int, i: int) -> bool:
 
 
 @kernel
-def crowded_pairs(matrix: Ints, usage: Usage) -> bool:
+def crowded_pairs(matrix: Ints, usage: Usage, nodes: Span) -> bool:
     """(1.15): two activities cannot overlap if the others' cores never leave room for both."""
     durations, demands, capacities = usage.durations, usage.demands, usage.capacities
     earliest, latest = start_windows(matrix)
     times, loads = core_profile(usage, earliest, latest)
     changed = False
-    for i in range(len(durations)):
+    for i in range(nodes[0], min(nodes[1], len(durations))):
         for j in range(len(durations) if durations[i] else 0):
             if i == j or not durations[j] or not -durations[j] < matrix[i, j] < durations[i]:
                 continue

@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from levelwise.analysis.consistency.matrix import ascending, impose, start_windows, steps_for
+from levelwise.analysis.consistency.matrix import Span, ascending, impose, start_windows, steps_for
 from levelwise.analysis.network import Ints
 from levelwise.analysis.usage import Usage
 from levelwise.model.compiling import kernel
 
 
 @kernel
-def energy_precedence(matrix: Ints, usage: Usage) -> bool:
+def energy_precedence(matrix: Ints, usage: Usage, nodes: Span) -> bool:
     """For the predecessors that cannot start before some time, whichever time says most."""
     durations, demands = usage.durations, usage.demands
     earliest, _ = start_windows(matrix)
     order, origin, changed = ascending(earliest[: len(durations)]), len(matrix) - 1, False
-    for j in range(origin):
+    for j in range(nodes[0], min(nodes[1], origin)):
         start = 0
         for k in range(len(usage.capacities)):
             work = 0

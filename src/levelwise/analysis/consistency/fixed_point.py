@@ -13,7 +13,7 @@ from levelwise.analysis.consistency.disjunctive import (
 )
 from levelwise.analysis.consistency.energy_precedence import energy_precedence
 from levelwise.analysis.consistency.general_interval import general_interval
-from levelwise.analysis.consistency.matrix import is_refuted
+from levelwise.analysis.consistency.matrix import Span, is_refuted
 from levelwise.analysis.consistency.profile import profile
 from levelwise.analysis.consistency.shaving import shaving
 from levelwise.analysis.consistency.unit_interval import unit_interval
@@ -26,7 +26,7 @@ from levelwise.model.errors import InputError
 from levelwise.model.features import Feature
 from levelwise.model.project import Project
 
-Test = Callable[[Ints, Usage], bool]
+Test = Callable[[Ints, Usage, Span], bool]
 
 # The cheapest first.
 TESTS: dict[str, Test] = {
@@ -42,6 +42,8 @@ TESTS: dict[str, Test] = {
     "general-interval": general_interval,
 }
 _FOR_STOCKS = (balance, profile)
+# For each node, a test can take as many steps as the matrix has cells.
+_CELLS_A_CALL = 5_000_000
 
 
 def tighten(
@@ -78,7 +80,13 @@ def reduce(
     matrix: Ints, usage: Usage, tests: Sequence[Test], stop: Callable[[], bool] = lambda: False
 ) -> bool:
     """Apply the tests in place until none has news, or until `stop()`. False if they refute it."""
-    position = 0
+    size = len(matrix)
+    position, first, changed = 0, 0, False
     while position < len(tests) and not is_refuted(matrix) and not stop():
-        position = 0 if tests[position](matrix, usage) else position + 1
+        test = tests[position]
+        last = min(size, first + 1 + (test is not general_interval) * _CELLS_A_CALL // size**2)
+        changed |= test(matrix, usage, (first, last))
+        first = last
+        if last == size:
+            position, first, changed = 0 if changed else position + 1, 0, False
     return not is_refuted(matrix)

@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-from itertools import permutations
-
 import numpy as np
 
 from levelwise.analysis.consistency.hypotheses import falsify
-from levelwise.analysis.consistency.matrix import ascending, steps_for
+from levelwise.analysis.consistency.matrix import Span, ascending, steps_for
 from levelwise.analysis.network import Ints
 from levelwise.analysis.usage import Usage
 from levelwise.model.compiling import kernel
 
 
-def general_interval(matrix: Ints, usage: Usage) -> bool:
-    return falsify(matrix, usage, _some_interval_overflows, permutations(range(len(matrix)), 2))
+def general_interval(matrix: Ints, usage: Usage, nodes: Span) -> bool:
+    pairs = ((i, j) for i in range(*nodes) for j in range(len(matrix)) if i != j)
+    return falsify(matrix, usage, _some_interval_overflows, pairs)
 
 
 def _some_interval_overflows(usage: Usage, earliest: Ints, latest: Ints) -> bool:

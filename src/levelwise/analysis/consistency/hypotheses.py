@@ -6,17 +6,17 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from levelwise.analysis.consistency.matrix import impose, is_refuted
+from levelwise.analysis.consistency.matrix import Span, impose, is_refuted
 from levelwise.analysis.network import Ints
 from levelwise.analysis.usage import Usage
 
 Refuter = Callable[[Usage, Ints, Ints], bool]
 
 
-def at_time_zero(matrix: Ints) -> list[tuple[int, int]]:
+def at_time_zero(matrix: Ints, nodes: Span) -> list[tuple[int, int]]:
     """The pairs whose lags are the earliest and the latest starts."""
     origin = len(matrix) - 1
-    return [pair for i in range(origin) for pair in ((origin, i), (i, origin))]
+    return [pair for i in range(origin)[slice(*nodes)] for pair in ((origin, i), (i, origin))]
 
 
 def falsify(matrix: Ints, usage: Usage, refutes: Refuter, pairs: Iterable[tuple[int, int]]) -> bool:

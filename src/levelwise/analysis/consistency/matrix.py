@@ -8,6 +8,9 @@ from levelwise.analysis.network import Ints, Network
 from levelwise.analysis.windows import Windows
 from levelwise.model.compiling import kernel
 
+# The first of some nodes, and the one after the last.
+Span = tuple[int, int]
+
 
 def distances_within(network: Network, windows: Windows) -> Ints:
     """The matrix of `DistanceMatrix.within`, by label correcting, which suits sparse networks."""

@@ -5,14 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from levelwise.analysis.consistency.hypotheses import at_time_zero, falsify
-from levelwise.analysis.consistency.matrix import ascending
+from levelwise.analysis.consistency.matrix import Span, ascending
 from levelwise.analysis.network import Ints
 from levelwise.analysis.usage import Usage
 from levelwise.model.compiling import kernel
 
 
-def profile(matrix: Ints, usage: Usage) -> bool:
-    return falsify(matrix, usage, _runs_out, at_time_zero(matrix))
+def profile(matrix: Ints, usage: Usage, nodes: Span) -> bool:
+    return falsify(matrix, usage, _runs_out, at_time_zero(matrix, nodes))
 
 
 @kernel

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from levelwise.analysis.consistency.core_profile import cores_exceed
 from levelwise.analysis.consistency.hypotheses import at_time_zero, falsify
+from levelwise.analysis.consistency.matrix import Span
 from levelwise.analysis.network import Ints
 from levelwise.analysis.usage import Usage
 
 
-def shaving(matrix: Ints, usage: Usage) -> bool:
-    return falsify(matrix, usage, cores_exceed, at_time_zero(matrix))
+def shaving(matrix: Ints, usage: Usage, nodes: Span) -> bool:
+    return falsify(matrix, usage, cores_exceed, at_time_zero(matrix, nodes))

@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 from levelwise.analysis.consistency.core_profile import core_profile
-from levelwise.analysis.consistency.matrix import impose, start_windows
+from levelwise.analysis.consistency.matrix import Span, impose, start_windows
 from levelwise.analysis.network import Ints
 from levelwise.analysis.usage import Usage
 from levelwise.model.compiling import kernel
 
 
 @kernel
-def unit_interval(matrix: Ints, usage: Usage) -> bool:
+def unit_interval(matrix: Ints, usage: Usage, nodes: Span) -> bool:
     durations, demands, capacities = usage.durations, usage.demands, usage.capacities
     earliest, latest = start_windows(matrix)
     times, loads = core_profile(usage, earliest, latest)
     origin, changed = len(matrix) - 1, False
-    for i in range(len(durations)):
+    for i in range(nodes[0], min(nodes[1], len(durations))):
         duration, first, last = durations[i], earliest[i], latest[i]
         for forward in range(2 if duration else 0):
             for position in range(len(loads)):

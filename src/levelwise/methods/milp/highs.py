@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import shutil
 import tempfile
+import time
 from collections.abc import Callable, Mapping
+from contextlib import closing
 from math import inf, isfinite
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
@@ -14,6 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from levelwise.methods.budget import Budget
+from levelwise.methods.milp.apart import news_of
 from levelwise.methods.milp.linear import ABSENT, Floats, LinearModel
 from levelwise.methods.plug import OptionValue
 from levelwise.model.errors import InputError, UnsupportedError
@@ -21,9 +24,10 @@ from levelwise.model.errors import InputError, UnsupportedError
 SUFFIXES = (".mps", ".lp")
 _Status = highspy.HighsModelStatus
 _LIMITS = (_Status.kTimeLimit, _Status.kInterrupt, _Status.kSolutionLimit, _Status.kIterationLimit)
-# A smaller linear program ends before anyone could wait for it, and a callback in each of its
-# iterations would queue for the GIL.
-_INTERRUPTIBLE_ENTRIES = 100_000
+# Smaller models end before anyone could wait for them. Larger ones get a process of their own.
+_FEW_ENTRIES, _FEW_ENTRIES_WITHOUT_INTEGERS = 3000, 30_000
+# A process that has held more than this is not kept, so that its memory is free again.
+_MANY_ENTRIES = 1_000_000
 _NODES_TO_COMPLETE = 100
 
 # Columns, and a value for each.
@@ -42,6 +46,14 @@ class Outcome(NamedTuple):
     bound: float
     nodes: int = 0
     duals: Floats | None = None
+
+
+class _Request(NamedTuple):
+    model: LinearModel
+    relax: bool
+    start: Assignment | None
+    fixed: Assignment | None
+    options: Mapping[str, OptionValue]
 
 
 def solve_model(
@@ -67,6 +79,44 @@ def solve_model(
         if (lower > 0).any() or (upper < 0).any():
             return Outcome("infeasible", None, inf, inf)
         return Outcome("optimal", np.empty(0), model.offset, model.offset, 0, np.zeros(len(lower)))
+    if budget.expired:
+        return Outcome("stopped", None, inf, -inf)
+    request = _Request(model, relax, start, fixed, options or {})
+    watch = _Watch(lambda: budget.expired or stop(), on_solution, on_bound)
+    discrete = not relax and model.has_integers
+    if model.entry_count <= (_FEW_ENTRIES if discrete else _FEW_ENTRIES_WITHOUT_INTEGERS):
+        return _solve(request, budget, watch)
+    return _solve_apart(request, budget, watch, discrete)
+
+
+def _solve_apart(request: _Request, budget: Budget, watch: _Watch, discrete: bool) -> Outcome:
+    # A linear program has nothing to show before it ends, so it ends a little early.
+    seconds = budget.remaining - (0 if discrete else min(0.3, 0.1 * budget.remaining))
+    arguments = request, time.time() + seconds, budget.iterations, budget.seed
+    outcome = Outcome("stopped", None, inf, -inf)
+    keep = request.model.entry_count <= _MANY_ENTRIES
+    with closing(news_of(_solve_and_tell, arguments, watch.stop, keep)) as told:
+        for news in told:
+            if isinstance(news, Outcome):
+                outcome = news
+            elif isinstance(news, float):
+                outcome = outcome._replace(bound=news)
+                watch.bounded(news)
+            else:
+                outcome = outcome._replace(values=news, objective=request.model.value_of(news))
+                watch.found(news)
+    return outcome
+
+
+def _solve_and_tell(
+    tell: Callable[[object], None], request: _Request, ends: float, iterations: int, seed: int
+) -> None:
+    budget = Budget(ends - time.time(), iterations, seed)
+    tell(_solve(request, budget, _Watch(lambda: False, tell, tell)))
+
+
+def _solve(request: _Request, budget: Budget, watch: _Watch) -> Outcome:
+    model, relax, start, fixed, options = request
     highs, discrete = _loaded(model, relax)
     settings: dict[str, OptionValue] = {"mip_rel_gap": 0.0, "random_seed": budget.seed % 2**31}
     if budget.iterations is not None:
@@ -74,7 +124,7 @@ def solve_model(
     # HiGHS refuses to change the number once a thread has solved something.
     if highs.getThreadSchedulerNumThreads() < 1:
         settings["threads"] = 1
-    for name, value in {**settings, **(options or {})}.items():
+    for name, value in {**settings, **options}.items():
         if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
             raise InputError(f"HiGHS has no option {name} with the value {value}")
     if fixed is not None:
@@ -85,12 +135,14 @@ def solve_model(
         if len(columns) < model.column_count:
             # HiGHS could complete it, but reports that search's bounds as if they were the model's.
             brief = budget.part(iterations=_NODES_TO_COMPLETE)
-            whole = solve_model(model, brief, fixed=start, stop=stop).values
+            whole = _solve(
+                _Request(model, False, None, start, {}), brief, _Watch(watch.stop)
+            ).values
             columns, values = _flat(((), ()) if whole is None else (range(len(whole)), whole))
         if len(columns):
             highs.setSolution(len(columns), columns, values)
-    watch = _Watch(lambda: budget.expired or stop(), on_solution, on_bound)
-    watch.attach(highs, discrete)
+    if discrete:
+        watch.attach(highs)
     if budget.expired:
         return Outcome("stopped", None, inf, -inf)
     highs.setOptionValue("time_limit", float(budget.remaining))
@@ -150,21 +202,25 @@ class _Watch:
     def __init__(
         self,
         stop: Callable[[], bool],
-        on_solution: Callable[[Floats], object] | None,
-        on_bound: Callable[[float], object] | None,
+        on_solution: Callable[[Floats], object] | None = None,
+        on_bound: Callable[[float], object] | None = None,
     ) -> None:
         self.stop, self.on_solution, self.on_bound = stop, on_solution, on_bound
         self.bound = -inf
         self.error: BaseException | None = None
 
-    def attach(self, highs: Any, discrete: bool) -> None:
-        if discrete:
-            highs.cbMipInterrupt.subscribe(self._guarded, self._progress)
-            highs.cbMipImprovingSolution.subscribe(self._guarded, self._solution)
-        elif highs.getNumNz() > _INTERRUPTIBLE_ENTRIES:
-            highs.cbSimplexInterrupt.subscribe(self._guarded, self._poll)
-            highs.cbIpmInterrupt.subscribe(self._guarded, self._poll)
-            highs.cbPdlpInterrupt.subscribe(self._guarded, self._poll)
+    def attach(self, highs: Any) -> None:
+        highs.cbMipInterrupt.subscribe(self._guarded, self._progress)
+        highs.cbMipImprovingSolution.subscribe(self._guarded, self._solution)
+
+    def bounded(self, bound: float) -> None:
+        if self.on_bound is not None and isfinite(bound) and bound > self.bound:
+            self.bound = bound
+            self.on_bound(bound)
+
+    def found(self, values: Floats) -> None:
+        if self.on_solution is not None:
+            self.on_solution(values)
 
     def _guarded(self, event: Any) -> None:
         try:
@@ -172,19 +228,12 @@ class _Watch:
         except BaseException as error:
             self.error = self.error or error
 
-    def _poll(self, event: Any) -> None:
+    def _progress(self, event: Any) -> None:
+        self.bounded(event.data_out.mip_dual_bound)
         event.interrupt(self.error is not None or self.stop())
 
-    def _progress(self, event: Any) -> None:
-        bound = event.data_out.mip_dual_bound
-        if self.on_bound is not None and isfinite(bound) and bound > self.bound:
-            self.bound = bound
-            self.on_bound(bound)
-        self._poll(event)
-
     def _solution(self, event: Any) -> None:
-        if self.on_solution is not None:
-            self.on_solution(np.array(event.data_out.mip_solution))
+        self.found(np.array(event.data_out.mip_solution))
 
 
 def _outcome(highs: Any, discrete: bool) -> Outcome:

@@ -111,6 +111,17 @@ class LinearModel:
         column, cost = np.broadcast_arrays(np.asarray(columns, np.int64), np.asarray(costs, float))
         self._costs.append((column[column != ABSENT], cost[column != ABSENT]))
 
+    @property
+    def entry_count(self) -> int:
+        return sum(len(values) for _, _, values in self._entries)
+
+    @property
+    def has_integers(self) -> bool:
+        return any(integer.any() for *_, integer in self._columns)
+
+    def value_of(self, values: Floats) -> float:
+        return self.offset + float(self.column_table()[2] @ values)
+
     def column_table(self) -> Floats:
         """Four rows: lower bounds, upper bounds, costs, and 1 where a column is integer."""
         table = np.concatenate([np.empty((4, 0)), *self._columns], axis=1)

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections import defaultdict
+from collections.abc import Callable
 
 from levelwise.model.check.timetable import Timetable
 from levelwise.model.check.timing import calendar_fault, link_faults, minimum_lag
 from levelwise.model.links import Link
+from levelwise.model.numbers import whole_as_int
 
 
 def free_float(table: Timetable) -> float:
@@ -20,7 +23,7 @@ def free_float(table: Timetable) -> float:
         links[link.successor].append(link)
     room = _room_under_calendars if table.project.calendars else _room
     return sum(
-        activity.float_weight * room(table, i, links[activity.id])
+        whole_as_int(activity.float_weight) * room(table, i, links[activity.id])
         for i, activity in enumerate(table.project.activities)
         if activity.float_weight
     )
@@ -58,25 +61,43 @@ def _room_under_calendars(table: Timetable, i: int, links: list[Link]) -> int:
         j = project.index[id]
         return own if j == i else (table.starts[j], table.finishes[j])
 
-    def farthest(direction: int) -> int:
-        # Links and dates are monotone in the start, so the first one that objects ends the walk.
-        reached = start = table.starts[i]
-        while activity.release <= (start := start + direction) <= last_start:
-            runs = table.runs_from(i, start)
-            own = (start, runs[-1][1])
-            if own[1] > last_finish or any(
-                link_faults(
-                    project,
-                    link,
-                    minimum_lag(table, link),
-                    span(link.predecessor, own),
-                    span(link.successor, own),
-                )
-                for link in links
-            ):
-                break
-            if not calendar_fault(activity, table.modes[i].duration, start, runs):
-                reached = start
-        return reached
+    def objected(start: int) -> bool:
+        own = (start, table.runs_from(i, start)[-1][1])
+        return own[1] > last_finish or any(
+            link_faults(
+                project,
+                link,
+                minimum_lag(table, link),
+                span(link.predecessor, own),
+                span(link.successor, own),
+            )
+            for link in links
+        )
 
-    return farthest(1) - farthest(-1)
+    def first_start(start: int) -> int:
+        """The first from `start` on that its calendars allow, or else one after `last`."""
+        while start <= last:
+            runs = table.runs_from(i, start)
+            if not calendar_fault(activity, table.modes[i].duration, start, runs):
+                break
+            start = runs[0][0] if runs[0][0] > start else runs[0][1]
+        return start
+
+    stands = table.starts[i]
+    misplaced = calendar_fault(activity, table.modes[i].duration, stands, table.runs[i])
+    if misplaced or objected(stands) or not activity.release <= stands <= last_start:
+        return 0
+    # Links and dates are monotone in the start, so each side has one place where they first object.
+    first = stands - _how_far(stands - activity.release, lambda by: objected(stands - by))
+    last = stands + _how_far(last_start - stands, lambda by: objected(stands + by))
+    latest = stands + _how_far(last - stands, lambda by: first_start(stands + by) > last)
+    return latest - min(stands, first_start(first))
+
+
+def _how_far(most: int, too_far: Callable[[int], bool]) -> int:
+    """The greatest distance up to `most` that is not too far. It is mostly short."""
+    reach = 1
+    while reach <= most and not too_far(reach):
+        reach *= 2
+    untried = range(reach // 2 + 1, min(reach, most + 1))
+    return reach // 2 + bisect_left(untried, True, key=too_far)

@@ -11,16 +11,15 @@ from math import ceil
 from levelwise.model.activities import Activity
 from levelwise.model.check.timetable import Violation
 from levelwise.model.check.timing import link_faults, own_dates
-from levelwise.model.errors import InputError
 from levelwise.model.features import TEMPORAL, Feature, declared_features
 from levelwise.model.profile import as_profile, highest
 from levelwise.model.project import Project
 from levelwise.model.resources import Resource
 from levelwise.model.schedule import Schedule, Staffing
+from levelwise.model.validation import MAX_PERIODS
 
 # Times and work are real numbers from a linear program.
 TOLERANCE = 1e-6
-_MOST_PERIODS = 1_000_000
 STAFFED_FEATURES = TEMPORAL | {
     Feature.CAPACITIES,
     Feature.VARYING_CAPACITIES,
@@ -38,14 +37,10 @@ class StaffedPlan:
         self.staffing = schedule.staffing or Staffing((), (), {})
         self.spans = list(zip(self.staffing.starts, self.staffing.finishes))
         counts = {len(self.staffing.starts), len(self.staffing.finishes)}
-        last = sum(project.periods) + _MOST_PERIODS * (project.periods or (1,))[-1]
+        last = (project.deadline or 0) + MAX_PERIODS // 2 * (project.periods or (1,))[-1]
         self.complete = counts == {len(project.activities)} and all(
             abs(time) <= last for span in self.spans for time in span
         )
-        if (project.deadline or 0) > last:
-            raise InputError(
-                f"the deadline is over {_MOST_PERIODS:,} periods away; choose a longer period"
-            )
         self.makespan = max(self.staffing.finishes) if self.complete else 0
         self.bounds = self._period_bounds()
 
@@ -55,7 +50,8 @@ class StaffedPlan:
         if project.deadline is not None:
             return project.period_bounds(project.deadline)
         end = ceil(self.makespan - TOLERANCE)
-        bounds = project.period_bounds(end + max(project.periods, default=1))
+        lengths = project.periods or (1,)
+        bounds = project.period_bounds(max(end + lengths[-1], sum(lengths)))
         return bounds[: bisect_left(bounds, end) + 1]
 
     def time_by_period(self, activity: int) -> dict[int, float]:

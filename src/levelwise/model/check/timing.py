@@ -6,10 +6,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from levelwise.model.activities import Activity
-from levelwise.model.check.timetable import Run, Timetable, Violation, working_runs
+from levelwise.model.check.timetable import Run, Timetable, Violation
 from levelwise.model.links import Link
 from levelwise.model.project import Project
 from levelwise.model.schedule import Schedule
+from levelwise.model.validation import MAX_HORIZON
 
 Span = tuple[float, float]
 _END = {"S": "start", "F": "finish"}
@@ -25,11 +26,17 @@ def shape(project: Project, schedule: Schedule) -> Iterator[Violation]:
             f"for {count} activities",
         )
         return
+    if schedule.finishes is not None and len(schedule.finishes) != count:
+        message = f"the schedule has {len(schedule.finishes)} finishes for {count} activities"
+        yield Violation("shape", message)
     for activity, start, mode in zip(project.activities, schedule.starts, schedule.modes):
         if not 0 <= mode < len(activity.modes):
             yield Violation("mode", f"{activity.label} has no mode {mode + 1}", (activity.id,))
         if start % 1:
             message = f"{activity.label} starts at {start}, which is no whole step"
+            yield Violation("shape", message, (activity.id,))
+        elif abs(start) > MAX_HORIZON:
+            message = f"{activity.label} starts at {start}, beyond any horizon"
             yield Violation("shape", message, (activity.id,))
 
 
@@ -100,9 +107,8 @@ def link_faults(
     since, until = before[link.kind[0] == "F"], after[link.kind[1] == "F"]
     gap = elapsed = until - since
     if link.calendar is not None:
-        low, high = sorted((int(since), int(until)))
-        runs = working_runs([project.calendar_by_id[link.calendar]], low, high)
-        gap = sum(last - first for first, last in runs) * (1 if since <= until else -1)
+        calendar = project.calendar_by_id[link.calendar]
+        gap = calendar.steps_before(int(until)) - calendar.steps_before(int(since))
     faults = []
     if lag is not None and (elapsed if lag == 0 else gap) < lag - tolerance:
         faults.append(("lag", "least", lag, elapsed if lag == 0 else gap))

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from bisect import bisect_right
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from itertools import pairwise
 from math import exp, fsum
@@ -10,6 +11,7 @@ from math import exp, fsum
 from levelwise.model.check.free_float import free_float
 from levelwise.model.check.stocks import Exact, inventory_levels
 from levelwise.model.check.timetable import Timetable, excesses
+from levelwise.model.numbers import whole_as_int
 from levelwise.model.profile import Profile, as_profile
 from levelwise.model.resources import Resource
 
@@ -18,7 +20,7 @@ def objective_value(table: Timetable, name: str) -> float:
     """An int wherever the value is whole."""
     if name in _OF_A_LOAD:
         resources = [resource for resource in table.project.resources if resource.cost]
-        value = sum(r.cost * _OF_A_LOAD[name](table, r) for r in resources)
+        value = sum(whole_as_int(r.cost) * _OF_A_LOAD[name](table, r) for r in resources)
     else:
         value = _OF_THE_TIMES[name](table)
     return int(value) if value == int(value) else float(value)
@@ -38,14 +40,29 @@ def threshold(table: Timetable, resource: Resource) -> Profile:
     return as_profile(-(-work // max(1, table.end)))
 
 
+def _periods(table: Timetable, *profiles: Profile) -> Iterator[tuple[int, int, int]]:
+    """`(count, from, to)`: a period, and how many in a row see the same of these profiles."""
+    *first_lengths, length = table.project.periods
+    since, end = 0, max(table.end, table.makespan)
+    for own in first_lengths:
+        if since < end:
+            yield 1, since, min(end, since + own)
+        since += own
+    changes = sorted({end, *(time for profile in profiles for time, _ in profile.points)})
+    while since < end:
+        count = max(1, (changes[bisect_right(changes, since)] - since) // length)
+        yield count, since, min(end, since + length)
+        since += count * length
+
+
 def _levels(table: Timetable, resource: Resource) -> list[tuple[int, Exact]]:
-    """`(steps, load)` of each stretch in turn; with periods, of each period and its mean load."""
-    load, end = table.loads[resource.id], max(table.end, table.makespan)
+    """`(steps, load)` of each stretch in turn; with periods, the load is their mean."""
+    load = table.loads[resource.id]
     if not table.project.periods:
         return [(until - since, units) for (since, units), (until, _) in pairwise(load.points)]
     return [
-        (until - since, Fraction(load.total(since, until), until - since))
-        for since, until in pairwise(table.project.period_bounds(end))
+        (count * (until - since), Fraction(load.total(since, until), until - since))
+        for count, since, until in _periods(table, load)
     ]
 
 
@@ -65,8 +82,8 @@ def _adjustment(table: Timetable, resource: Resource) -> Exact:
 def _overload(table: Timetable, resource: Resource) -> Exact:
     load, limit = table.loads[resource.id], threshold(table, resource)
     if table.project.periods:
-        bounds = table.project.period_bounds(max(table.end, table.makespan))
-        extra = [(1, load.total(*period) - limit.total(*period)) for period in pairwise(bounds)]
+        periods = _periods(table, load, limit)
+        extra = [(count, load.total(*span) - limit.total(*span)) for count, *span in periods]
     else:
         extra = [(to - since, units - fit) for since, to, units, fit in excesses(load, limit)]
     package = resource.package or 1
@@ -75,8 +92,8 @@ def _overload(table: Timetable, resource: Resource) -> Exact:
 
 def _deviation(table: Timetable, with_earliness: bool) -> float:
     return sum(
-        a.tardiness_cost * max(0, finish - a.due)
-        + with_earliness * a.earliness_cost * max(0, a.due - finish)
+        whole_as_int(a.tardiness_cost) * max(0, finish - a.due)
+        + with_earliness * whole_as_int(a.earliness_cost) * max(0, a.due - finish)
         for a, finish in zip(table.project.activities, table.finishes)
         if a.due is not None
     )
@@ -85,7 +102,7 @@ def _deviation(table: Timetable, with_earliness: bool) -> float:
 def _holding(table: Timetable) -> float:
     """The sum of c_k times the integral of the level from 0 to the deadline."""
     return sum(
-        inventory.holding_cost
+        whole_as_int(inventory.holding_cost)
         * sum(
             Fraction(first.after + second.before) * (second.time - first.time) / 2
             for first, second in pairwise(inventory_levels(table, inventory))
@@ -107,7 +124,7 @@ def _npv(table: Timetable) -> float:
 
 def _movement(table: Timetable) -> float:
     return sum(
-        a.move_cost * abs(start - a.baseline)
+        whole_as_int(a.move_cost) * abs(start - a.baseline)
         for a, start in zip(table.project.activities, table.starts)
         if a.baseline is not None
     )
@@ -126,6 +143,6 @@ _OF_THE_TIMES: dict[str, Callable[[Timetable], float]] = {
     "holding": _holding,
     "npv": _npv,
     "free-float": free_float,
-    "mode-cost": lambda table: sum(mode.cost for mode in table.modes),
+    "mode-cost": lambda table: sum(whole_as_int(mode.cost) for mode in table.modes),
     "movement": _movement,
 }

@@ -9,7 +9,6 @@ from typing import Any
 from levelwise.analysis.problem import Problem
 from levelwise.methods.budget import Budget
 from levelwise.methods.incumbent import Incumbent
-from levelwise.methods.workers import Job, run_together
 from levelwise.model.errors import UnsupportedError
 from levelwise.solving.table import METHODS
 
@@ -42,19 +41,3 @@ def guarded(
         pass
     except Exception as error:
         incumbent.warn(f"{name} failed and was left out: {type(error).__name__}: {error}")
-
-
-def side_by_side(
-    first: str, second: str, problem: Problem, budget: Budget, incumbent: Incumbent
-) -> None:
-    """Two methods, each with half of the workers; with one worker, each with half of the time."""
-    if budget.workers == 1 or not (covers(first, problem) and covers(second, problem)):
-        attempt(first, problem, budget.part(share=0.5 if covers(second, problem) else 1), incumbent)
-        attempt(second, problem, budget, incumbent)
-        return
-    half = budget.workers // 2
-    jobs: list[Job] = [
-        partial(attempt, first, problem, budget.part(workers=half)),
-        partial(attempt, second, problem, budget.part(workers=budget.workers - half)),
-    ]
-    run_together(jobs, budget, incumbent)

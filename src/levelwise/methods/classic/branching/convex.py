@@ -48,7 +48,7 @@ def _expand(
         matrix = matrix.copy()
         for tail, head, lag in added.tolist():
             impose(matrix, tail, head, lag)
-        tests = [lambda matrix, _: avoid(matrix, elsewhere), *instance.tests]
+        tests = [lambda matrix, *_: avoid(matrix, elsewhere), *instance.tests]
         reduce(matrix, instance.usage, tests, search.out_of_time)
     if is_refuted(matrix):
         return []

@@ -22,6 +22,7 @@ from levelwise.model.features import Feature
 from levelwise.model.objectives import REGULAR
 
 _PASSES_TO_START = 40
+_MOST_FOR_GENERAL_INTERVAL = 100
 Root = Callable[[Instance], list[Node]]
 
 
@@ -42,6 +43,10 @@ def run(
         problem, choice("precedences", precedences, ("auto", "ordinary")) == "ordinary"
     )
     names = [name.strip() for name in tests.lower().split(",") if name.strip() not in ("", "none")]
+    if "general-interval" in names and problem.size > _MOST_FOR_GENERAL_INTERVAL:
+        raise UnsupportedError(
+            f"the test general-interval takes at most {_MOST_FOR_GENERAL_INTERVAL} activities"
+        )
     search = Search(budget, incumbent)
     whole = Instance(Instances(problem, search, names), {})
     tests_named(names, whole.usage)

@@ -83,7 +83,7 @@ def _tighten(instance: Instance, matrix: Ints, rows: Ints) -> Ints:
     """Apply the cutoff, the constraints and the tests. Returns the rows that are still needed."""
     needed = np.ones(len(rows), dtype=bool)
 
-    def constraints(matrix: Ints, usage: Usage) -> bool:
+    def constraints(matrix: Ints, *_: object) -> bool:
         return imply_distances(matrix, instance.durations, rows, needed)
 
     _cut_off(matrix, instance.network, instance.search.cutoff + instance.margin)

@@ -8,7 +8,6 @@ from math import inf
 from typing import NamedTuple
 
 from levelwise.methods.budget import Budget
-from levelwise.methods.classic.cutoff import cutoff_of
 from levelwise.methods.incumbent import Incumbent
 from levelwise.model.schedule import Schedule
 
@@ -27,15 +26,14 @@ class Search:
 
     def __init__(self, budget: Budget, incumbent: Incumbent) -> None:
         self.budget, self.incumbent = budget, incumbent
-        self._integral = incumbent.problem.is_integral(incumbent.problem.goals[0])
         self._unsettled = inf
         self._bound_in_hand = -inf
         self._nodes = self._asked = 0
-        self._stride, self._expired = max(1, 2000 // (incumbent.problem.size + 100)), False
+        self._stride, self._expired = 15 if incumbent.problem.size <= 50 else 1, False
 
     @property
     def cutoff(self) -> float:
-        return cutoff_of(self.incumbent, self._integral)
+        return self.incumbent.cutoff
 
     def out_of_time(self) -> bool:
         """In a small project the clock costs as much as a consistency test, so it is read less."""

@@ -19,7 +19,7 @@ LATER, EARLIER = 0, 1
 FAR = 2**62
 _STAYS, _FOLLOWS, _MOVES = 0, 1, 2
 # A sum of slopes is negative only if it is so by more than rounding can explain.
-_NOISE = 1e-13
+NOISE = 1e-13
 
 
 class Workspace(NamedTuple):
@@ -104,7 +104,7 @@ def find_direction(
     for leaf in range(nodes):
         node = leaf
         while node != origin and 0 <= degree[node] <= 1:
-            gains = force[node] < 0 or (force[node] == 0 and slope[node] < -_NOISE * size[node])
+            gains = force[node] < 0 or (force[node] == 0 and slope[node] < -NOISE * size[node])
             fate[node] = _MOVES if gains else _STAYS
             parent = origin
             if degree[node] == 0:

@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 from levelwise.analysis.network import Ints
 from levelwise.analysis.problem import Problem
 from levelwise.model.compiling import kernel
-from levelwise.model.objectives import Goal
 
 Floats = NDArray[np.float64]
 
@@ -55,12 +54,12 @@ def rounding_margin(network: CostNetwork, horizon: int) -> float:
     return 1e-14 * (abs(network.constant) + float(terms.sum()))
 
 
-def cost_network(problem: Problem, goal: Goal | None = None) -> CostNetwork:
-    """The problem without its resources, for its first goal unless another is given.
+def cost_network(problem: Problem) -> CostNetwork:
+    """The problem without its resources, for its first goal.
 
     With several modes or with calendars this is a relaxation, and only for a regular goal.
     """
-    return _Builder(problem, dict((goal or problem.goals[0]).terms)).network()
+    return _Builder(problem, dict(problem.goals[0].terms)).network()
 
 
 def arc_rows(tails: Ints | int, heads: Ints | int, lags: Ints | int) -> Ints:

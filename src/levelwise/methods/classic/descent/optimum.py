@@ -9,9 +9,10 @@ import numpy as np
 from levelwise.analysis.contradiction import Contradiction
 from levelwise.analysis.network import Ints
 from levelwise.methods.budget import Budget
-from levelwise.methods.classic.descent.forest import LATER, workspace
+from levelwise.methods.classic.descent.forest import LATER, NOISE, workspace
 from levelwise.methods.classic.descent.network import CostNetwork, cost_of
 from levelwise.methods.classic.descent.primal import descend, earliest_tree
+from levelwise.model.errors import UnsupportedError
 
 # Nodes and arcs that one call of a kernel may visit, so that the budget is looked at in time.
 _VISITS = 5_000_000
@@ -67,6 +68,11 @@ def flattest_ascent(network: CostNetwork, budget: Budget | None = None) -> Optim
 
 
 def _earliest(network: CostNetwork, arcs: int) -> tuple[Ints, Ints]:
+    if np.maximum(np.abs(network.before), np.abs(network.after)).sum() * NOISE >= 1:
+        raise UnsupportedError(
+            f"the costs for each step add up to over {1 / NOISE:.0e}, where rounding would hide "
+            "small gains from the descent; use smaller costs, or the method cpsat"
+        )
     times, forest = (np.empty(len(network.kinks), dtype=np.int64) for _ in range(2))
     if not earliest_tree(network.arcs[:arcs], network.origin, times, forest):
         raise Contradiction("the links and dates allow no schedule")

@@ -16,7 +16,6 @@ from levelwise.analysis.consistency.matrix import distances_within
 from levelwise.analysis.network import Ints
 from levelwise.analysis.problem import Problem
 from levelwise.methods.budget import Budget
-from levelwise.methods.classic.cutoff import cutoff_of
 from levelwise.methods.classic.quasistable import tabu
 from levelwise.methods.classic.quasistable.levels import (
     Floats,
@@ -74,13 +73,12 @@ def run(problem: Problem, budget: Budget, incumbent: Incumbent, warm_start: bool
         tabu.run(problem, budget.part(share=share, iterations=2 * problem.size**2), incumbent)
     users = np.array([i for i in np.argsort(-work, kind="stable") if levels.users[i]], dtype=int)
     levels = levels._replace(durations=levels.durations[users], demands=levels.demands[users])
-    search, integral = _root(levels, matrix, users), problem.is_integral(problem.goals[0])
+    search = _root(levels, matrix, users)
     nodes_a_call = 1 + _VISITS_A_CALL // (1 + len(users) * levels.load.size)
     depth, nodes, allowed = 0, 0, budget.iterations or 2**62
     while depth >= 0 and nodes < allowed and not (incumbent.done or budget.expired):
-        cutoff = cutoff_of(incumbent, integral)
         depth, taken, found = _explore(
-            levels, search, depth, cutoff, min(nodes_a_call, allowed - nodes)
+            levels, search, depth, incumbent.cutoff, min(nodes_a_call, allowed - nodes)
         )
         nodes += taken
         if found:

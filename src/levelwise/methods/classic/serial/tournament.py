@@ -29,7 +29,7 @@ from levelwise.model.schedule import Schedule
 RULES = ("cpru", "lst", "mslk", "rnd")
 # The weights omega of an activity's own utilisation and of its successors'.
 _OWN, _SUCCESSORS = 0.4, 0.6
-_PLACEMENTS_A_CALL = 50_000
+_PLACEMENTS_A_CALL, _WORDS_A_CALL = 50_000, 30_000_000
 Floats = NDArray[np.float64]
 
 
@@ -75,8 +75,10 @@ def run(
     )
     rng, best = np.random.default_rng(budget.seed), np.zeros(problem.size, dtype=np.int64)
     makespan, made = problem.horizon + 1, 0
+    words = 1 + len(supply.left) + len(supply.needs)
+    passes_a_call = 1 + min(_PLACEMENTS_A_CALL // problem.size, _WORDS_A_CALL // words)
     while made < passes and not (incumbent.done or budget.expired):
-        count = min(passes - made, 1 + _PLACEMENTS_A_CALL // problem.size)
+        count = min(passes - made, passes_a_call)
         found = _passes(contest, supply, rng, count, makespan, best)
         if found < makespan:
             incumbent.offer(Schedule.of(best), "tournament")

@@ -100,6 +100,7 @@ def periods(model: Model, resource: Resource) -> list[Bucket]:
             terms[k].append((units, model.overlap(segment, period, segment.pauses)))
     buckets = []
     for k, (since, until) in enumerate(pairwise(bounds)):
+        model.expect(0, "its periods")
         work = model.variable(weighted(terms[k])) + background.total(since, until)
         for cut in range(min(until, max(since + 1, shortest)), until + 1):
             active = 1 - model.at_most(end, cut - 1)
