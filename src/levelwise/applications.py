@@ -14,6 +14,7 @@ from levelwise import api, formats
 from levelwise.api import File, ProblemKeywords
 from levelwise.apps.outcome import Outcome
 from levelwise.apps.saving import check_savable, refuse_input, save
+from levelwise.formats.files import naming
 from levelwise.formats.options import ReadOptions
 from levelwise.methods.budget import Budget
 from levelwise.model.project import Project
@@ -109,7 +110,15 @@ def _from_own_input(entry: str, source: Source, options: dict[str, Any]) -> Outc
         check_savable(out)
         if not overwrite and not isinstance(source, Mapping):
             refuse_input(out, Path(source))
-    outcome: Outcome = application(source, budget=budget, **options)
+    if isinstance(source, Mapping):
+        outcome: Outcome = application(source, budget=budget, **options)
+    else:
+        from levelwise.apps.inputs import read_input
+
+        with naming(Path(source)):
+            data, notes = read_input(Path(source))
+            outcome = application(data, budget=budget, **options)
+        outcome = replace(outcome, remarks=(*notes, *outcome.remarks))
     return _delivered(outcome, budget, out, report, own_tables=True)
 
 

@@ -88,6 +88,37 @@ def test_a_template_runs_and_its_tables_are_written(run, tmp_path):
     assert "Best value by deadline" in (tmp_path / "park.html").read_text("utf-8")
 
 
+PARK = """rate = 0.01
+activities."Baugrube für Büros" = {duration = 2, pay = 5}
+activities.sale = {after = "Baugrube für Büros", receive = 9}
+"""
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_an_input_as_windows_saves_it(tmp_path, encoding):
+    (tmp_path / "park.toml").write_text(PARK, encoding, newline="\r\n")
+    outcome = levelwise.investment(tmp_path / "park.toml", time_limit=120)
+    starts = {row["activity"]: row["start"] for row in outcome.tables["payments"]}
+    assert starts == {"Baugrube für Büros": 0, "sale": 2}
+    assert any("was read as" in note for note in outcome.notes) == (encoding == "cp1252")
+
+
+@pytest.mark.parametrize(
+    ("file", "text", "cause"),
+    [
+        ("in.toml", "\n", "the file is empty"),
+        ("in.toml", "rate 1", "this is not valid TOML"),
+        ("in.json", "// mine\n{}", "this is not valid JSON"),
+        ("in.json", "[]", "the input: "),
+        ("in.toml", PARK.replace('after = "Bau', 'after = "Sau'), "Saugrube"),
+    ],
+)
+def test_a_bad_input_is_named_with_its_cause(run, tmp_path, file, text, cause):
+    (tmp_path / file).write_text(text, "utf-8")
+    said = run(f"investment {file}", 2).stderr
+    assert said.startswith(f"Error: {file}") and cause in said
+
+
 def test_files_that_are_not_written_are_named(run, tmp_path):
     brew = {"inputs": {"malt": 1}, "outputs": {"beer": 1}, "max_batch": 5, "times": {"vat": 1}}
     products = {"malt": {"initial": 1}, "beer": {"demand": 2}}
@@ -123,3 +154,18 @@ def test_generate_on_a_full_disk_leaves_the_old_file(run, tmp_path, monkeypatch,
 def test_the_input_is_never_the_output(run, line):
     run("generate network --out in.json")
     assert "this is the input file" in run(f"{line} ./in.json", 2).stderr
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "convert site.xer {}",
+        "example --copy {}",
+        "generate long site.xer --out {}",
+        "replan site.xer site.xer --out {}",
+        "replan site.xer {} --out site.xer",
+        "lab {} --out plan.json",
+    ],
+)
+def test_a_name_that_is_too_long_is_bad_input(run, site, line):
+    assert run(line.format("x" * 300 + ".json"), 2).stderr.startswith("Error: ")

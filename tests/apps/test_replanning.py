@@ -88,3 +88,10 @@ def test_planners_files(data, tmp_path, name):
     written = tmp_path / file.name
     assert levelwise.replan(file, plan, out=written, **LIMIT).tables["changes"] == []
     assert levelwise.replan(written, plan, **LIMIT).tables["changes"] == []
+
+
+def test_a_large_plan_on_a_coarse_step_stays_where_it_was(data):
+    hotel = levelwise.read(data / "plans/xer/hotel_4_projects.xer")
+    leveled = levelwise.level(hotel, method="search:leveling", iterations=20)
+    assert leveled.schedule.starts != tuple(activity.baseline for activity in hotel.activities)
+    assert levelwise.replan(hotel, leveled, **LIMIT).tables["changes"] == []

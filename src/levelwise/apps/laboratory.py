@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BeforeValidator, Field
 
-from levelwise.apps.inputs import Count, Section, Source, Whole, reading, require_known
+from levelwise.apps.inputs import Count, Names, Section, Whole, parsed, require_known
 from levelwise.apps.outcome import Outcome, Row, proof
 from levelwise.model.builder import ProjectBuilder
 from levelwise.model.errors import InputError
@@ -40,8 +40,8 @@ class Experiment(Section):
     repetitions: Count
     blocks: Annotated[int, Field(ge=1, le=1000)] | None = None
     staff: dict[str, list[Count] | Literal["all"]] = {}
-    equipment: list[str] = []
-    after: list[str] = []
+    equipment: Names = []
+    after: Names = []
 
     def block_sizes(self) -> list[int]:
         """As even as can be. Unless told, two blocks up to four repetitions, and else three."""
@@ -59,9 +59,9 @@ class Laboratory(Section):
     experiments: Annotated[dict[str, Experiment], Field(min_length=1)]
 
 
-def lab(source: Source, **run: Any) -> Outcome:
-    with reading(source, Laboratory) as laboratory:
-        project = _project(laboratory)
+def lab(data: Any, **run: Any) -> Outcome:
+    laboratory = parsed(data, Laboratory)
+    project = _project(laboratory)
     result = solve(project, "makespan", **run)
     if result.makespan is None:
         return Outcome.without_schedule(result)

@@ -13,11 +13,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from levelwise.analysis.antichains import heaviest_antichain
 from levelwise.analysis.bounds import quick_bound
 from levelwise.analysis.chosen_modes import with_modes
 from levelwise.analysis.distances import DistanceMatrix
 from levelwise.analysis.problem import Problem
+from levelwise.analysis.relations import too_heavy_set
+from levelwise.analysis.usage import usage_of
 from levelwise.apps.outcome import Outcome
 from levelwise.methods.budget import Budget
 from levelwise.methods.classic.descent.network import cost_network
@@ -143,6 +144,7 @@ class _RelationSearch:
         self.problem, self.best, self.budget = problem, start, budget
         self.bound = -inf
         self.distances = DistanceMatrix.within(problem.network, problem.windows)
+        self.usage = usage_of(problem.project)
         self.nodes = 0
 
     def run(self) -> None:
@@ -191,18 +193,15 @@ class _RelationSearch:
             distances.add(
                 index[link.predecessor], index[link.successor], durations[index[link.predecessor]]
             )
-        for demands, capacity in zip(problem.demands.T, problem.capacities):
-            users = np.flatnonzero(demands)
-            before = distances.matrix[np.ix_(users, users)] >= durations[users, None]
-            weight, members = heaviest_antichain(demands[users], *np.nonzero(before))
-            if weight <= capacity:
-                continue
-            heavy = sorted(users[members].tolist(), key=lambda i: -demands[i])
-            heavy = heavy[: int(np.searchsorted(np.cumsum(demands[heavy]), capacity, "right")) + 1]
-            starts, activities = plan.schedule.starts, problem.project.activities
-            pairs = [
-                (i, j) for i, j in permutations(heavy, 2) if distances.allows(i, j, durations[i])
-            ]
-            pairs.sort(key=lambda pair: starts[pair[1]] - starts[pair[0]] - durations[pair[0]])
-            return [Link(activities[i].id, activities[j].id) for i, j in pairs]
-        return None
+        found = too_heavy_set(distances.matrix, self.usage)
+        if found is None:
+            return None
+        members, column = found
+        demands, capacity = self.usage.demands[:, column], self.usage.capacities[column]
+        # The fewest of them that are still too heavy make the fewest branches.
+        heavy = sorted(members.tolist(), key=lambda i: -demands[i])
+        heavy = heavy[: int(np.searchsorted(np.cumsum(demands[heavy]), capacity, "right")) + 1]
+        starts, activities = plan.schedule.starts, problem.project.activities
+        pairs = [(i, j) for i, j in permutations(heavy, 2) if distances.allows(i, j, durations[i])]
+        pairs.sort(key=lambda pair: starts[pair[1]] - starts[pair[0]] - durations[pair[0]])
+        return [Link(activities[i].id, activities[j].id) for i, j in pairs]

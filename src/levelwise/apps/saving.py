@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 from pathlib import Path
 
 from levelwise.apps.outcome import Outcome, title
@@ -19,7 +20,7 @@ def check_savable(path: Path) -> None:
 
 
 def refuse_input(path: Path, source: Path) -> None:
-    if path.exists() and source.exists() and path.samefile(source):
+    if os.path.exists(path) and os.path.exists(source) and path.samefile(source):
         raise InputError("this is the input file; choose another name, or --overwrite", file=path)
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from levelwise.apps.batching.batches import Batching, BatchingProblem, trains
 from levelwise.apps.batching.plant import Plant
-from levelwise.apps.inputs import Source, reading
+from levelwise.apps.inputs import parsed
 from levelwise.apps.outcome import Chart, Outcome, Row, numbered_units, proof
 from levelwise.methods.budget import Budget
 from levelwise.model.builder import ProjectBuilder
@@ -22,25 +22,25 @@ from levelwise.solving.solve import solve
 from levelwise.solving.summary import number
 
 
-def batch_plant(source: Source, *, budget: Budget, **run: Any) -> Outcome:
-    with reading(source, Plant) as plant:
-        plant.require_sense()
-        # Batches of at most half a tank can always pass through it.
-        for tank_share in (None, Fraction(1, 2)):
-            problem = BatchingProblem(plant, tank_share)
-            batching = problem.solve(budget.part(share=0.3))
-            if isinstance(batching, bool):
-                if tank_share is None:
-                    return _no_batches(problem, batching, budget)
-                break
-            if not batching.workload:
-                raise InputError("the initial stocks cover the demand, so there is nothing to make")
-            network = _BatchNetwork(plant, batching)
-            result = solve(network.project, budget=budget, **run)
-            if result.schedule is not None:
-                return network.outcome(result, smaller=tank_share is not None)
-            if result.status != "infeasible":
-                break
+def batch_plant(data: Any, *, budget: Budget, **run: Any) -> Outcome:
+    plant = parsed(data, Plant)
+    plant.require_sense()
+    # Batches of at most half a tank can always pass through it.
+    for tank_share in (None, Fraction(1, 2)):
+        problem = BatchingProblem(plant, tank_share)
+        batching = problem.solve(budget.part(share=0.3))
+        if isinstance(batching, bool):
+            if tank_share is None:
+                return _no_batches(problem, batching, budget)
+            break
+        if not batching.workload:
+            raise InputError("the initial stocks cover the demand, so there is nothing to make")
+        network = _BatchNetwork(plant, batching)
+        result = solve(network.project, budget=budget, **run)
+        if result.schedule is not None:
+            return network.outcome(result, smaller=tank_share is not None)
+        if result.status != "infeasible":
+            break
     lines = ("No schedule was found for the batches that meet the demand.",)
     return Outcome("unknown", (*lines, *result.summary().splitlines()[1:]), result)
 

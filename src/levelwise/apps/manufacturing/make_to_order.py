@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from levelwise.apps.inputs import Count, Price, Section, Source, Whole, reading
+from levelwise.apps.inputs import Count, Price, Section, Whole, parsed
 from levelwise.apps.manufacturing.operations import OperationNetwork
 from levelwise.apps.manufacturing.shop import Product, Shop, require_made, top_down
 from levelwise.apps.outcome import Outcome, proof
@@ -28,22 +28,22 @@ class OrderBook(Shop):
     orders: Annotated[list[Order], Field(min_length=1)]
 
 
-def make_to_order(source: Source, **run: Any) -> Outcome:
-    with reading(source, OrderBook) as book:
-        network = OperationNetwork(book, book.products, _gross_requirements(book))
-        ids = [f"order {n} of {order.product}" for n, order in enumerate(book.orders, 1)]
-        for id, order in zip(ids, book.orders):
-            last = network.last_operation(order.product)
-            network.plan.activity(
-                id,
-                0,
-                after=last,
-                outline=("Orders",),
-                due=order.due,
-                tardiness_cost=order.penalty,
-                deadline=order.deadline,
-            )
-        project = network.plan.build()
+def make_to_order(data: Any, **run: Any) -> Outcome:
+    book = parsed(data, OrderBook)
+    network = OperationNetwork(book, book.products, _gross_requirements(book))
+    ids = [f"order {n} of {order.product}" for n, order in enumerate(book.orders, 1)]
+    for id, order in zip(ids, book.orders):
+        last = network.last_operation(order.product)
+        network.plan.activity(
+            id,
+            0,
+            after=last,
+            outline=("Orders",),
+            due=order.due,
+            tardiness_cost=order.penalty,
+            deadline=order.deadline,
+        )
+    project = network.plan.build()
     dated = any(order.due is not None for order in book.orders)
     result = solve(project, "tardiness,makespan" if dated else "makespan", **run)
     if result.schedule is None:

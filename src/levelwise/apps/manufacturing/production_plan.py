@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from levelwise.analysis.windows import time_windows
-from levelwise.apps.inputs import Source, reading
+from levelwise.apps.inputs import parsed
 from levelwise.apps.manufacturing.lot_sizing import Cut, Lots, LotSizing
 from levelwise.apps.manufacturing.master import master_project
 from levelwise.apps.manufacturing.operations import OperationNetwork
@@ -37,12 +37,12 @@ class Week(NamedTuple):
     earliest: dict[str, int]
 
 
-def production_plan(source: Source, *, budget: Budget, **run: Any) -> Outcome:
-    with reading(source, Works) as works:
-        works.require_sense()
-        project, orders = master_project(works)
-        if project is None:
-            raise InputError("the stocks cover every order, so there is nothing to plan")
+def production_plan(data: Any, *, budget: Budget, **run: Any) -> Outcome:
+    works = parsed(data, Works)
+    works.require_sense()
+    project, orders = master_project(works)
+    if project is None:
+        raise InputError("the stocks cover every order, so there is nothing to plan")
     master = level(project, "overload,squared", budget=budget.part(share=0.1), **run)
     if master.status == "infeasible":
         return Outcome.without_schedule(master, "An order cannot be met. In weeks:")

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from levelwise.analysis.contradiction import Contradiction
 from levelwise.analysis.shortest import shortest_duration
-from levelwise.apps.inputs import Price, Section, Source, Whole, reading
+from levelwise.apps.inputs import Names, Price, Section, Whole, parsed
 from levelwise.apps.outcome import Chart, Outcome, Row
 from levelwise.apps.valuation.surface import ValueSurface, value_surface
 from levelwise.methods.budget import Budget
@@ -32,7 +32,7 @@ class Step(Section):
     duration: Whole = 0
     pay: Price = 0
     receive: Price = 0
-    after: list[str] = []
+    after: Names = []
     release: Whole = 0
     deadline: Whole | None = None
 
@@ -62,23 +62,21 @@ class Valuation(Outcome):
     npv: ValueSurface = field(default_factory=lambda: ValueSurface((), complete=False))
 
 
-def investment(source: Source, *, budget: Budget, **run: Any) -> Outcome:
-    with reading(source, Investment) as case:
-        project = _project(case)
-        try:
-            shortest = shortest_duration(project)
-        except Contradiction:
-            return Valuation.without_schedule(solve(project, budget=budget, **run))
-        deadline = shortest if case.deadline is None else case.deadline
-        highest = case.highest_rate or min(1, 3 * case.rate)
-        latest = (
-            max(deadline, 2 * shortest) if case.latest_deadline is None else case.latest_deadline
+def investment(data: Any, *, budget: Budget, **run: Any) -> Outcome:
+    case = parsed(data, Investment)
+    project = _project(case)
+    try:
+        shortest = shortest_duration(project)
+    except Contradiction:
+        return Valuation.without_schedule(solve(project, budget=budget, **run))
+    deadline = shortest if case.deadline is None else case.deadline
+    highest = case.highest_rate or min(1, 3 * case.rate)
+    latest = max(deadline, 2 * shortest) if case.latest_deadline is None else case.latest_deadline
+    if highest < case.rate or latest < deadline:
+        raise InputError(
+            f"the ranges up to rate {highest} and deadline {latest} must take in "
+            f"the expected rate {case.rate} and deadline {deadline}"
         )
-        if highest < case.rate or latest < deadline:
-            raise InputError(
-                f"the ranges up to rate {highest} and deadline {latest} must take in "
-                f"the expected rate {case.rate} and deadline {deadline}"
-            )
     result = solve(replace(project, deadline=deadline), "npv", budget=budget.part(share=0.5), **run)
     if result.schedule is None or result.interrupted:
         return Valuation.without_schedule(result)

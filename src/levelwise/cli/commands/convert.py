@@ -16,8 +16,10 @@ def convert(
 ) -> None:
     """Write a project in another format."""
     from levelwise import api
+    from levelwise.formats.files import check_destination
     from levelwise.formats.writing import refuse_input_file
 
+    check_destination(target)
     project = api.read(source, **options)
     refuse_input_file(target, project)
     notes = api.write(project, target)

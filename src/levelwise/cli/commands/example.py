@@ -24,6 +24,7 @@ def example(
     import levelwise
     from levelwise import formats
     from levelwise.examples import example_named, example_names
+    from levelwise.formats.files import check_destination
     from levelwise.solving.summary import aligned
 
     if listing:
@@ -33,6 +34,7 @@ def example(
     chosen = example_named(name)
     source = chosen.source()
     if copy is not None:
+        check_destination(copy)
         if copy.exists() and not options.get("overwrite"):
             raise InputError("this file exists; choose another name, or --overwrite", file=copy)
         if isinstance(source, Path):

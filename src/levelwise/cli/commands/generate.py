@@ -115,8 +115,10 @@ def time_varying(
 
 def _original(file: Path, out: Path) -> "Project":
     from levelwise import formats
+    from levelwise.formats.files import check_destination
     from levelwise.formats.writing import refuse_input_file
 
+    check_destination(out)
     project = formats.read(file)
     refuse_input_file(out, project)
     print_notes(project.notes)
