@@ -35,7 +35,7 @@ def tradeoff(
     budget = api.budget_from(run)
     out, report, overwrite = api.destinations(run)
     most = len(at) or points
-    if pick is not None and not 1 <= pick <= most:
+    if pick is not None and most > 0 and not 1 <= pick <= most:
         raise InputError(f"--pick must be between 1 and {most}, not {pick}")
     project = api.load(source, run)
     numbers = [pick] if pick else range(1, min(most, study.MOST_POINTS) + 1)

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from levelwise.solving.document import iso
 from levelwise.solving.result import Result, Status
 from levelwise.solving.summary import aligned, number
+from levelwise.studies.exhibits import cell_text
 
 Row = dict[str, Any]
 _MOST_ROWS = 40
@@ -85,10 +86,6 @@ class Outcome:
 
 def title(key: str) -> str:
     return key.replace("_", " ").capitalize()
-
-
-def cell_text(value: Any) -> str:
-    return str(_plain(value)) if isinstance(value, str | date) else number(value)
 
 
 def _plain(value: Any) -> Any:

@@ -1,11 +1,13 @@
-"""Tables and charts that a study or an application adds to the report, in its own words."""
+"""Tables and charts that a study or an application adds to its answer, in its own words."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, datetime
 from html import escape
 from typing import Any, NamedTuple
+
+from levelwise.solving.summary import number
 
 Cell = str | float | date | None
 
@@ -25,6 +27,13 @@ class Chart(NamedTuple):
     title: str
     figure: Any
     note: str = ""
+
+
+def cell_text(cell: Cell) -> str:
+    """For a table on the terminal."""
+    if isinstance(cell, datetime):
+        return cell.isoformat(" ", "minutes")
+    return str(cell) if isinstance(cell, str | date) else number(cell)
 
 
 def plain(text: str) -> str:

@@ -27,6 +27,7 @@ from levelwise.solving.document import iso
 from levelwise.solving.rows import timeline_span
 from levelwise.solving.settings import Settings, apply, with_thresholds
 from levelwise.solving.summary import aligned, number, resource_loads
+from levelwise.studies.exhibits import cell_text
 
 _TIMES = ("earliest_start", "earliest_finish", "latest_start", "latest_finish")
 _MOST_ROWS = 60
@@ -76,7 +77,7 @@ class Analysis:
         lines = [
             f"{project.name or 'Project'}: {len(self.activities):,} activities, "
             f"{len(project.links):,} links, {len(project.resources):,} resources",
-            f"Earliest finish without resource limits: {_cell(finish)}",
+            f"Earliest finish without resource limits: {cell_text(finish)}",
             f"Critical path: {_shortened(self.critical_path)}",
             *(
                 f"{title}: " + ", ".join(f"{name} {number(v)}" for name, v in figures.items())
@@ -92,7 +93,7 @@ class Analysis:
             (
                 row["id"],
                 row.get("name", "")[:36],
-                *(_cell(row[k]) for k in (*_TIMES, "total_float")),
+                *(cell_text(row[k]) for k in (*_TIMES, "total_float")),
             )
             for row in self.activities
         ]
@@ -106,12 +107,6 @@ class Analysis:
 
     def __str__(self) -> str:
         return self.summary()
-
-
-def _cell(value: Any) -> str:
-    if isinstance(value, datetime):
-        return f"{value:%Y-%m-%d %H:%M}"
-    return value if isinstance(value, str) else number(value)
 
 
 def _shortened(ids: list[str]) -> str:

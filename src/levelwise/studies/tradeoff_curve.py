@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date
 from typing import Any, NamedTuple
 
 from levelwise.formats.plans.origin import PlanOrigin
 from levelwise.model.objectives import LEVELING
 from levelwise.model.timeline import day_or_moment
-from levelwise.solving.document import iso
 from levelwise.solving.result import Result
-from levelwise.solving.summary import aligned, number
-from levelwise.studies.exhibits import Cell, Table
+from levelwise.solving.summary import aligned
+from levelwise.studies.exhibits import Cell, Table, cell_text
 
 _MOST_PEAKS = 6
 _BAR_WIDTH = 20
@@ -138,7 +137,9 @@ class Tradeoff:
     def summary(self) -> str:
         """The table, with the curve beside it as bars."""
         table = self.table()
-        lines = aligned([table.columns, *([_text(cell) for cell in row] for row in table.rows)], 2)
+        lines = aligned(
+            [table.columns, *([cell_text(cell) for cell in row] for row in table.rows)], 2
+        )
         values = [point.result.objective or 0 for point in self.points]
         bars = ["#" * round(_BAR_WIDTH * value / (max(values) or 1)) for value in values]
         drawn = [f"{line}  {bar}".rstrip() for line, bar in zip(lines, ["", *bars])]
@@ -157,9 +158,3 @@ class Tradeoff:
 
     def __str__(self) -> str:
         return self.summary()
-
-
-def _text(cell: Cell) -> str:
-    if isinstance(cell, datetime):
-        return iso(cell).replace("T", " ")
-    return str(cell) if isinstance(cell, str | date) else number(cell)

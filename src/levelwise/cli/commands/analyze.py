@@ -7,7 +7,7 @@ from levelwise.cli.output import print_answer, print_json
 
 @command("analyze", PROBLEM, READING)
 def analyze(file: File, as_json: AsJson = False, **options: Any) -> None:
-    """Earliest and latest dates, floats, critical path, peaks, bounds and indicators."""
+    """Dates, floats, critical path, peaks, bounds, indicators."""
     from levelwise import api
     from levelwise.analysis.contradiction import Contradiction
 

@@ -36,7 +36,7 @@ def network(
     ] = None,
     seed: Seed = 0,
 ) -> None:
-    """A network with minimum and maximum lags (Rieck et al., Table 2)."""
+    """A network with minimum and maximum lags. See Rieck et al., Table 2."""
     from levelwise.generators.networks import random_network
 
     project = random_network(
@@ -63,7 +63,7 @@ def intensity(
     links: Annotated[int | None, typer.Option(metavar="L", help="By default N.")] = None,
     seed: Seed = 0,
 ) -> None:
-    """Jobs given by work and rates, always feasible (Tarasov et al., Tables 3 and 7)."""
+    """Jobs given by work and rates, always feasible. See Tarasov et al., Tables 3 and 7."""
     from levelwise.generators.intensity import random_intensity
 
     _write(random_intensity(activities, resources, periods, links=links, seed=seed), out)
@@ -80,7 +80,7 @@ def long_durations(
     activities: Annotated[int | None, typer.Option(metavar="N", help="Keep the first N.")] = None,
     seed: Seed = 0,
 ) -> None:
-    """A variant of a project with some very long durations (Koné et al. 4.1)."""
+    """A variant of a project with some very long durations. See Koné et al. 4.1."""
     from levelwise.generators.long_durations import with_long_durations
 
     original = _original(file, out)
@@ -107,7 +107,7 @@ def time_varying(
     ] = False,
     seed: Seed = 0,
 ) -> None:
-    """Let a project's capacities and demands vary with time (Hartmann 4.2)."""
+    """Let a project's capacities and demands vary with time. See Hartmann 4.2."""
     from levelwise.generators.time_varying import time_varying
 
     _write(time_varying(_original(file, out), setting, separately=separately, seed=seed), out)

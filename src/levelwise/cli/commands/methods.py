@@ -5,7 +5,7 @@ from levelwise.cli.output import print_json
 
 @command("methods")
 def methods(as_json: AsJson = False) -> None:
-    """The methods, and the features and objectives that each covers."""
+    """The methods, and what each of them covers."""
     from levelwise.model.features import Feature
     from levelwise.model.objectives import NAMES
     from levelwise.solving.summary import aligned

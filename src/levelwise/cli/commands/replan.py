@@ -22,7 +22,7 @@ def replan(
     as_json: AsJson = False,
     **options: Any,
 ) -> int:
-    """The feasible schedule nearest to an old one, with the changes."""
+    """The feasible schedule nearest to an old one. Lists the changes."""
     from levelwise import applications
 
     def run(source: Path, **given: Any) -> Any:

@@ -20,7 +20,7 @@ Pick = Annotated[
 
 @command("tradeoff", _CURVE, METHOD, PROBLEM, LIMITS, OUTPUT, READING)
 def tradeoff(file: File, pick: Pick = None, as_json: AsJson = False, **options: Any) -> int:
-    """What a later finish saves in peaks, or what more of a resource saves in time."""
+    """What a later finish or more of a resource would save."""
     from levelwise import curves
 
     with live_progress() as progress:
