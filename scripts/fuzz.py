@@ -2,8 +2,10 @@
 
     python -m scripts.fuzz [--seconds 600] [--seed 0] [FILE ...]
 
-Without files it takes the test samples, and a workbook and an MS Project file made from one.
-A file for each distinct failure is kept in a folder, whose name is printed.
+What is read must also be written in other formats, or be refused clearly. A file with "schedule" in
+its name is checked as a schedule of the sample small.rcp. Without files it takes the test samples,
+and a workbook and an MS Project file made from one. A file for each distinct failure is kept in a
+folder, whose name is printed.
 """
 
 import argparse
@@ -13,11 +15,14 @@ import sys
 import tempfile
 import time
 import traceback
+from contextlib import suppress
 from pathlib import Path
 from random import Random
 
+import levelwise
 from levelwise import formats
-from tests.formats.damage import damaged, is_read
+from levelwise.model.errors import InputError
+from tests.formats.damage import damaged, read_or_refused
 
 SAMPLES = Path(__file__).parents[1] / "tests/formats/samples"
 SLOW = 5  # CPU seconds
@@ -28,7 +33,17 @@ def default_files(folder):
     made = [folder / "sample.xlsx", folder / "sample.xml"]
     for path in made:
         formats.write_project(formats.read(SAMPLES / "dated.csv"), path)
-    return [*(path for path in sorted(SAMPLES.iterdir()) if "schedule" not in path.name), *made]
+    return [*sorted(SAMPLES.iterdir()), *made]
+
+
+def use(path):
+    if "schedule" in path.name:
+        with suppress(InputError):
+            levelwise.check(SAMPLES / "small.rcp", path)
+    elif project := read_or_refused(path):
+        for suffix in (".json", ".csv", ".xml", ".xer", ".sch"):
+            with suppress(InputError):
+                formats.write_project(project, path.with_name(f"written{suffix}"))
 
 
 def failure(path):
@@ -36,7 +51,7 @@ def failure(path):
     began = time.process_time()
     faulthandler.dump_traceback_later(HUNG, exit=True)
     try:
-        is_read(path)
+        use(path)
     except Exception as error:
         frame = traceback.extract_tb(error.__traceback__)[-1]
         return f"{type(error).__name__} at {frame.filename}:{frame.lineno}"
@@ -59,7 +74,7 @@ def main():
         if time.monotonic() > end:
             print(f"{count:,} files, {len(seen)} distinct failures")
             return bool(seen)
-        path = folder / f"current{original.suffix}"
+        path = folder / f"current-{original.name}"
         path.write_bytes(damaged(data, Random(f"{arguments.seed} {count}")))
         if (found := failure(path)) and found not in seen:
             seen.add(found)

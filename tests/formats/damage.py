@@ -58,11 +58,10 @@ def _once(data, random):
     return b"\n".join(lines)
 
 
-def is_read(path, read=formats.read):
-    """False if it is refused as it should be: by an error that names the file and a cause."""
+def read_or_refused(path, read=formats.read):
+    """None if it is refused as it should be: by an error that names the file and a cause."""
     try:
-        read(path)
+        return read(path)
     except InputError as error:
         assert error.file == str(path) and error.cause, error
-        return False
-    return True
+        return None

@@ -1,5 +1,3 @@
-import errno
-import os
 import zipfile
 from pathlib import Path
 from random import Random
@@ -7,11 +5,10 @@ from random import Random
 import pytest
 import xlsxwriter
 
-import levelwise
 from levelwise import formats
 from levelwise.model.errors import InputError
-from tests.formats.damage import damaged, is_read
-from tests.plans.samples import tag, xer_task, xer_text, xml_file, xml_task
+from tests.formats.damage import damaged, read_or_refused
+from tests.plans.samples import tag, xer_task, xer_text, xml_file, xml_link, xml_task
 
 SAMPLES = Path(__file__).parent / "samples"
 
@@ -20,7 +17,7 @@ def outcomes(path, data, count, read=formats.read):
     found = []
     for seed in range(count):
         path.write_bytes(damaged(data, Random(seed)))
-        found.append(is_read(path, read))
+        found.append(read_or_refused(path, read) is not None)
     return set(found)
 
 
@@ -61,20 +58,23 @@ def test_a_huge_file_is_refused_unread(tmp_path):
         formats.read(tmp_path / "p.xer")
 
 
-def test_an_inflated_workbook_is_refused_unpacked(tmp_path):
-    with zipfile.ZipFile(tmp_path / "p.xlsx", "w") as file:
-        file.writestr("xl/sharedStrings.xml", " ")
+@pytest.mark.parametrize(("name", "limit"), [("p.xlsx", 128), ("p.pp", 256)])
+def test_an_inflated_archive_is_not_unpacked(tmp_path, name, limit):
+    with zipfile.ZipFile(tmp_path / name, "w") as file:
+        file.writestr("part.xml", " ")
         file.infolist()[0].file_size = 2**30
-    with pytest.raises(InputError, match=r"unpacked, .* limit of 128 MB"):
-        formats.read(tmp_path / "p.xlsx")
+    with pytest.raises(InputError, match=f"unpacked, .* limit of {limit} MB"):
+        formats.read(tmp_path / name)
 
 
-def test_a_cell_in_the_far_corner_takes_no_memory(tmp_path):
+@pytest.mark.parametrize(("corner", "hint"), [("XFD100000", "stray"), ("XFD250", "to XFD250")])
+def test_a_cell_in_the_far_corner_is_pointed_at(tmp_path, corner, hint):
     with xlsxwriter.Workbook(tmp_path / "p.xlsx") as book:
-        sheet = book.add_worksheet()
-        sheet.write("A1", "ID")
-        sheet.write("XFD100000", 1)
-    with pytest.raises(InputError, match="limit of 4,000,000 cells"):
+        book.add_worksheet("Tasks").write("A1", "ID")
+        sheet = book.add_worksheet("Notes")
+        sheet.write("A1", 1)
+        sheet.write(corner, 1)
+    with pytest.raises(InputError, match=f"sheet 'Notes': .* limit of 4,000,000 cells.*{hint}"):
         formats.read(tmp_path / "p.xlsx")
 
 
@@ -100,7 +100,18 @@ def chained(count):
     return "".join(tag("Calendar", UID=n, BaseCalendarUID=n + 1) for n in range(2, count))
 
 
+def linked_summaries(size):
+    tasks = (xml_task(n, 8, OutlineLevel=2 if n % size else 1) for n in range(size + 1, 3 * size))
+    return xml_file(xml_task(size, 8, xml_link(2 * size)), *tasks)
+
+
 _BEYOND = {
+    "lines.sm": (lambda: b"1\n" * 1_000_001, "1,000,000 lines"),
+    "statements.dzn": (lambda: b";" * 1_000_001, "1,000,000 lines"),
+    "values.rcp": (lambda: b" 1" * 4_000_001, "4,000,000 values"),
+    "brackets.sch": (lambda: b"[" * 4_000_001, "4,000,000 values"),
+    "links.xml": (lambda: linked_summaries(1002), "links are beyond the limit of 1,000,000"),
+    "wide.xml": (lambda: ("<Project>" + "<Task>" * 200_001).encode("utf-16"), "limit of 200,000"),
     "values.json": (lambda: b'{"links": [' + b"0," * 4_000_001, "4,000,000 values"),
     "tasks.xml": (lambda: b"<Project>" + b"<Task>" * 200_001, "limit of 200,000"),
     "tags.xml": (lambda: b"<" * 15_000_001, "15,000,000 tags"),
@@ -114,12 +125,17 @@ _BEYOND = {
         "limit of 100 base calendars",
     ),
     "tasks.xer": (lambda: b"ERMHDR\t\n%T\tTASK\n" + b"%R\t\n" * 200_001, "limit of 200,000"),
+    "wide.xer": (
+        lambda: ("ERMHDR\t\n%T\tTASK\n" + "%R\t\n" * 200_001).encode("utf-16"),
+        "limit of 200,000",
+    ),
+    "cells.xer": (lambda: b"ERMHDR" + b"\t" * 40_000_001, "40,000,000 cells"),
     "lines.xer": (lambda: b"ERMHDR\t" + b"\n" * 3_000_001, "3,000,000 lines"),
 }
 
 
 @pytest.mark.parametrize("name", _BEYOND)
-def test_limits_of_plans_and_json(tmp_path, name):
+def test_limits_of_the_other_formats(tmp_path, name):
     content, message = _BEYOND[name]
     (tmp_path / name).write_bytes(content())
     with pytest.raises(InputError, match=message):
@@ -145,21 +161,40 @@ def test_entities_are_neither_expanded_nor_fetched(tmp_path, declared, suffix):
         formats.read(tmp_path / f"p{suffix}")
 
 
-@pytest.mark.parametrize("suffix", [".json", ".csv", ".xlsx", ".xml", ".xer", ".html", ".lp"])
-def test_a_full_disk_leaves_the_old_file_whole(tmp_path, monkeypatch, suffix):
-    def full(_):
-        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+def test_declarations_are_refused_before_they_are_read(tmp_path):
+    nested = "".join(f"<!ENTITY e{n + 1} '{f'&e{n};' * 10}'>" for n in range(9))
+    head = f"<!DOCTYPE Project [<!ENTITY e0 'text'>{nested}]>"
+    (tmp_path / "p.xml").write_bytes(head.encode() + xml_file(xml_task(1, 8, Name="&e9;")))
+    with pytest.raises(InputError, match="a DOCTYPE or entities"):
+        formats.read(tmp_path / "p.xml")
 
-    project, path = formats.read(SAMPLES / "site.xer"), tmp_path / f"old{suffix}"
-    path.write_text("old")
-    monkeypatch.setattr(os, "fsync", full)
-    with pytest.raises(InputError, match="cannot be written: No space"):
-        if suffix == ".lp":
-            levelwise.export(project, path, "milp:dt")
-        else:
-            where = {"report" if suffix == ".html" else "out": path}
-            levelwise.level(project, ignore_capacities=True, time_limit=1e-6, **where)
-    assert path.read_text() == "old" and list(tmp_path.iterdir()) == [path]
+
+@pytest.mark.parametrize(
+    ("part", "root", "text", "message"),
+    [
+        ("xl/styles.xml", b"<styleSheet", b"unused", r"xl/styles\.xml: the XML has a DOCTYPE"),
+        ("xl/sharedStrings.xml", b"<sst", b"Duration", "unrecognized entity"),
+    ],
+)
+def test_nor_are_entities_expanded_in_a_workbook(tmp_path, part, root, text, message):
+    formats.write_project(formats.read(SAMPLES / "tasks.csv"), tmp_path / "a.xlsx")
+    head = b'<!DOCTYPE x [<!ENTITY e "%b">]>' % text
+    with (
+        zipfile.ZipFile(tmp_path / "a.xlsx") as old,
+        zipfile.ZipFile(tmp_path / "p.xlsx", "w") as new,
+    ):
+        for name in old.namelist():
+            changed = old.read(name).replace(text, b"&e;").replace(root, head + root)
+            new.writestr(name, changed if name == part else old.read(name))
+    with pytest.raises(InputError, match=message):
+        formats.read(tmp_path / "p.xlsx")
+
+
+def test_a_long_loop_is_named_in_short(tmp_path):
+    tasks = (xml_task(n, 8, xml_link(n % 100 + 1)) for n in range(1, 101))
+    (tmp_path / "p.xml").write_bytes(xml_file(*tasks))
+    with pytest.raises(InputError, match=r"loop: (T\d+ \(\d+\) -> ){15}\(71 more\)"):
+        formats.read(tmp_path / "p.xml")
 
 
 def test_a_long_list_of_faults_is_given_up_early(tmp_path):

@@ -1,5 +1,4 @@
 import csv
-import shutil
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -148,28 +147,16 @@ def test_a_formula_stays_text(tmp_path):
     assert (cell.value, cell.data_type) == ("=cmd()", "s")
 
 
-def test_what_cannot_be_written_is_found_beforehand(tmp_path):
-    project = formats.read(shutil.copy(SAMPLES / "tasks.csv", tmp_path))
-    (tmp_path / "alias.csv").symlink_to(tmp_path / "tasks.csv")
-    for name, message in {
-        "tasks.csv": "--overwrite",
-        "alias.csv": "the input file",
-        "out.mpp": "MS Project opens .xml",
-        "out.xer": "read from P6",
-        "missing/out.csv": "there is no folder",
-    }.items():
-        with pytest.raises(InputError, match=message):
-            formats.check_writable(tmp_path / name, project)
-    formats.check_writable(tmp_path / "tasks.csv", project, overwrite_input=True)
-    assert len(list(tmp_path.iterdir())) == 2
-
-
-def test_a_full_disk_leaves_the_old_file_whole(tmp_path):
-    (tmp_path / "out.csv").write_text("old")
-    with (
-        pytest.raises(InputError, match="No space"),
-        formats.replacing(tmp_path / "out.csv") as new,
-    ):
-        new.write_text("ne")
-        raise OSError(28, "No space left on device")
-    assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+@pytest.mark.parametrize("stray", ["XFD1", "XFD2", "F2"])
+def test_new_columns_follow_the_table_whatever_lies_far_out(tmp_path, stray):
+    with xlsxwriter.Workbook(tmp_path / "p.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["ID", "Duration", "Remark"])
+        sheet.write_row(1, 0, ["a", 2])
+        sheet.write(stray, "x")
+    result = result_of(formats.read(tmp_path / "p.xlsx"), Schedule.of([1]))
+    formats.write_result(result, tmp_path / "out.xlsx")
+    sheet = openpyxl.load_workbook(tmp_path / "out.xlsx").active
+    assert [sheet[cell].value for cell in ("C1", "D1", "D2", "E2", stray)] == [
+        *("Remark", "Leveled start", 1, 3, "x")
+    ]

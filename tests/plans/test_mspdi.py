@@ -173,3 +173,12 @@ def test_what_is_left_out_is_listed_with_its_tasks():
 def test_bad_files_are_refused_with_place_and_cause(data, message):
     with pytest.raises(InputError, match=message):
         read(data, ".xml")
+
+
+def test_resources_that_may_not_be_leveled_are_named():
+    flags = {"Crew": 1, "Crane": 0, "Idle": 0}
+    resources = (tag("Resource", UID=n, Name=r, CanLevel=flags[r]) for n, r in enumerate(flags, 1))
+    used = (tag("Assignment", TaskUID=1, ResourceUID=n) for n in (1, 2))
+    data = xml_file(xml_task(1, 8), resources="".join(resources), assignments="".join(used))
+    (note,) = read(data, ".xml").notes
+    assert note.startswith("'Can Level' is not honoured") and note.endswith(": Crane")

@@ -7,11 +7,10 @@ import pytest
 
 from levelwise.formats.plans.plan import Assignment, Plan, PlanResource, Task, TaskKind
 from levelwise.formats.plans.translate import to_project
-from levelwise.model.timeline import Timeline
 from levelwise.model.units import with_units
 from levelwise.report.page import report_page
 from levelwise.report.tasks import task_rows
-from levelwise.report.time_axis import TimeAxis, place
+from levelwise.report.time_axis import place
 from levelwise.report.verdict import cards
 from levelwise.report.view import View
 from levelwise.solving.solve import solve
@@ -80,13 +79,6 @@ def test_a_planners_file_is_shown_in_its_own_dates_and_working_days():
     assert rows[2].span == (place(datetime(2027, 3, 9, 8)), place(datetime(2027, 3, 10, 12)))
     assert (rows[2].moved, rows[2].slack) == (2, 1.5)
     assert cards(view, rows)[1].text == "It was 1.5 resource-days."
-
-
-def test_a_weekly_timeline_is_unrolled():
-    monday = datetime(2027, 3, 1)
-    timeline = Timeline(1440, ((0, monday), (5, monday + timedelta(7))), weekly=True)
-    anchors = TimeAxis(replace(site(), timeline=timeline)).anchors(16)
-    assert anchors == [(5 * n, place(monday + timedelta(7 * n))) for n in range(5)]
 
 
 def test_every_kind_of_project_and_outcome_gets_a_page():

@@ -1,6 +1,7 @@
 """The report in a browser."""
 
 from dataclasses import replace
+from datetime import datetime
 
 import plotly.graph_objects as go
 import pytest
@@ -9,7 +10,9 @@ import levelwise
 from levelwise import ProjectBuilder
 from levelwise.analysis.baseline import baseline_schedule
 from levelwise.model.schedule import Schedule, Staffing
+from levelwise.model.timeline import Timeline
 from levelwise.report import Chart, Table
+from levelwise.report.time_axis import place
 from levelwise.solving.solve import make_budget
 from levelwise.solving.watch import Progress
 from levelwise.studies.conflicts import explain
@@ -155,6 +158,31 @@ def test_without_a_schedule_the_plan_is_shown_as_it_stands(opened):
     assert point_at(page, 0, "e", 0.2)[0] == "Crane: 2 (limit 1, 1 above it)"
     page.select_option("#show", "marked")
     assert names(page) == ["Steel", "Hoist", "Erect"]
+
+
+def test_further_conflicts_are_told_beside_the_fix_for_all_capacities(opened):
+    plan = ProjectBuilder()
+    for name in ("crane", "crew"):
+        plan.activity(f"use {name}", 1, {plan.resource(name, 1): 2})
+    page = opened(levelwise.solve(plan.build(), method="cpsat", time_limit=600, workers=1))
+    assert "has other conflicts too" in page.text_content("#further")
+    assert page.text_content("#fixes").endswith("crane to 2 and crew to 2")
+
+
+def test_a_weekly_timeline_repeats_in_the_page_for_any_horizon(opened, tmp_path):
+    days = [(480 * n, datetime(2027, 3, day, 8)) for n, day in enumerate((1, 2, 3, 4, 5, 8))]
+    timeline = Timeline(1, tuple(days), weekly=True)
+    plan = ProjectBuilder(timeline=timeline)
+    plan.activity("wait", 600_000_000, {plan.resource("crew"): 1})
+    page = opened(result_of(plan.build(), [0], leveling=False))
+    assert (tmp_path / "report.html").stat().st_size < 100_000
+    for step in (1, 480, 2400, 2401, 4800, 7200 + 480, 599_999_520):
+        ends = [place(timeline.start_date(step)), place(timeline.finish_date(step))]
+        assert page.evaluate(f"[placeOf({step}), placeOf({step}, true)]") == ends
+        assert page.evaluate(f"{ends}.map(stepAt)") == [step, step]
+    friday, monday = place(datetime(2037, 3, 6, 16)), place(datetime(2037, 3, 9, 8))
+    shaded = f"[...nonWorking({{from: {friday}, to: {friday + 60}, perPixel: 1}})]"
+    assert [friday, monday] in page.evaluate(shaded)
 
 
 def test_stocks_cash_and_breaks(opened):

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import os
+import re
 import shutil
+import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -33,6 +35,11 @@ def check_size(size: int, limit: int, path: Path) -> None:
         raise InputError(f"the file is beyond the limit of {limit // MEGABYTE} MB", file=path)
 
 
+def printable(path: Path) -> Path:
+    """For names and notes: a file's name may hold bytes that are no text."""
+    return Path(re.sub("[\ud800-\udfff]", "\ufffd", str(path)))
+
+
 @contextmanager
 def naming(path: Path) -> Iterator[None]:
     """Adds the file's name to an `InputError` that has none."""
@@ -48,10 +55,11 @@ def check_destination(path: Path) -> None:
     """Raises `InputError` unless a file can be put there."""
     if not os.path.isdir(path.parent):
         raise InputError(f"there is no folder {path.parent}", file=path)
-    if os.path.exists(path) and not os.path.isfile(path):
-        raise InputError("this is a folder or a device, not a file", file=path)
-    if os.path.exists(path) and not os.access(path, os.W_OK):
-        raise InputError("it cannot be written: the file is read-only", file=path)
+    with _as_input_error(path), suppress(FileNotFoundError):
+        if not stat.S_ISREG(path.stat().st_mode):
+            raise InputError("this is a folder or a device, not a file", file=path)
+        # Fails for a read-only file, and on Windows for one that a program holds open.
+        os.close(os.open(path, os.O_WRONLY))
     with _temporary(path):
         pass
 
@@ -79,10 +87,17 @@ def write_atomically(path: Path, content: bytes | str) -> None:
 def _temporary(path: Path) -> Iterator[Path]:
     temporary = Path(os.path.realpath(path)).with_name(f".{os.urandom(6).hex()}{path.suffix}")
     try:
-        temporary.touch(exist_ok=False)
-        yield temporary
-    except OSError as error:
-        raise InputError(f"it cannot be written: {error.strerror or error}", file=path) from None
+        with _as_input_error(path):
+            temporary.touch(exist_ok=False)
+            yield temporary
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+@contextmanager
+def _as_input_error(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"it cannot be written: {error.strerror or error}", file=path) from None

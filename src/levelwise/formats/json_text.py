@@ -7,10 +7,10 @@ import re
 from pathlib import Path
 from typing import Any
 
+from levelwise.formats.text import MAX_VALUES
 from levelwise.model.errors import InputError
 
 MAX_NESTING = 32
-MAX_VALUES = 4_000_000
 _HALF = "[\ud800-\udfff]"
 
 

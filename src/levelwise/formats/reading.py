@@ -8,9 +8,10 @@ from dataclasses import fields, replace
 from importlib import import_module
 from pathlib import Path
 
-from levelwise.formats.files import check_size, naming, read_bytes
+from levelwise.formats.files import check_size, naming, printable, read_bytes
 from levelwise.formats.options import ReadOptions
 from levelwise.formats.text import MAX_TEXT_SIZE, decode, unix_lines
+from levelwise.model.compiling import loading_clock
 from levelwise.model.errors import InputError
 from levelwise.model.project import Project
 
@@ -41,7 +42,10 @@ def read(path: str | Path, options: ReadOptions | None = None) -> Project:
     """The project in a file of any supported format; raises `InputError` for a bad one."""
     path, options = Path(path), options or ReadOptions()
     with naming(path):
-        project = _parse(read_bytes(path), path, options)
+        try:
+            project = _parse(read_bytes(path), printable(path), options)
+        except MemoryError:
+            raise InputError("there is not enough memory to read it") from None
     files = (path, options.resources_file)
     _files_behind[id(project)] = tuple(Path(file).absolute() for file in files if file)
     weakref.finalize(project, _files_behind.pop, id(project), None)
@@ -60,24 +64,26 @@ def _parse(data: bytes, path: Path, options: ReadOptions) -> Project:
     if suffix in _TEXT_READERS:
         check_size(len(data), MAX_TEXT_SIZE, path)
         decoded = decode(data, path, options.encoding)
-        reader = import_module(f"levelwise.formats.{_TEXT_READERS[suffix]}")
+        with loading_clock:
+            reader = import_module(f"levelwise.formats.{_TEXT_READERS[suffix]}")
         project = reader.parse(unix_lines(decoded.text), path)
         if decoded.guessed:
             project = replace(project, notes=decoded.notes(path))
         return _noting_unused(project, options, {"encoding"})
     if suffix in TABLES:
-        from levelwise.formats.tables.read import read_table
+        with loading_clock:
+            from levelwise.formats.tables.read import read_table
 
         every = {field.name for field in fields(options)}
         return _noting_unused(read_table(data, path, options), options, every - {"project"})
-    from levelwise.formats.plans import exchange
+    with loading_clock:
+        from levelwise.formats.plans import exchange
 
     if suffix not in exchange.SUFFIXES:
         known = ", ".join([*TABLES, *exchange.SUFFIXES, *_TEXT_READERS])
         raise InputError(f"unknown format; Levelwise reads {known}")
     project = exchange.read_plan_file(data, suffix, options)
-    used = {"project", "encoding", "step", "start", "week", "holidays"}
-    return _noting_unused(project, options, used)
+    return _noting_unused(project, options, exchange.options_used(suffix, project))
 
 
 def _suffix_by_content(data: bytes) -> str | None:

@@ -8,13 +8,14 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from levelwise.formats.json_text import check_version, parse_json
+from levelwise.formats.reading import TABLES
 from levelwise.formats.text import read_text
 from levelwise.model.errors import InputError
 from levelwise.model.project import Project
 from levelwise.model.schedule import Schedule, Staffing
 from levelwise.model.validation import MAX_NUMBER
 
-_TABLES = (".csv", ".tsv", ".xlsx")
+_TABLES = set(TABLES) - {".txt"}  # what --json printed may have been saved as .txt
 _LATEST_TIME = MAX_NUMBER**2
 
 

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import codecs
-import re
 from pathlib import Path
 from typing import NamedTuple
 
+from levelwise.formats.code_pages import likeliest_code_page
 from levelwise.formats.files import MEGABYTE, read_bytes
 from levelwise.model.errors import InputError
 
 MAX_TEXT_SIZE = 64 * MEGABYTE
+MAX_VALUES = 4_000_000
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -19,10 +20,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_ALPHABETS = ["cp1251", "cp1256", "cp1253", "cp1255"]
-_EAST_ASIAN = ["gb18030", "cp932", "cp949", "big5"]
-_WESTERN = ("cp1252", "mac_roman", "cp850", "cp1250")
-_WESTERN_LETTERS = frozenset("äöüßéèêëàâçîïôùûáíóúñãõåøæìòœÄÖÜÉÁÍÓÚÑÅØÆº°€£–—’“”„«»²³\xa0")
 
 
 class Decoded(NamedTuple):
@@ -47,7 +44,7 @@ def unix_lines(text: str) -> str:
 def decode(data: bytes, path: Path, encoding: str | None = None) -> Decoded:
     name = encoding or _evident_encoding(data)
     guessed = name is None
-    name = name or _likeliest_code_page(data)
+    name = name or likeliest_code_page(data)
     try:
         text = data.decode(name)
     except LookupError:
@@ -69,34 +66,24 @@ def _evident_encoding(data: bytes) -> str | None:
     head = data[:2000]
     if head.count(0) > len(head) // 8:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    return "utf-8" if is_utf8(data) else None
+
+
+def is_utf8(data: bytes) -> bool:
+    """Also with a stray byte, which is a fault to point at, not a sign of a code page."""
     try:
         data.decode()
     except UnicodeError:
-        # A stray byte in UTF-8 is a fault to point at, not a sign of a code page.
         text = data.decode(errors="replace")
         stray = text.count("\ufffd")
-        if len(text) - len(text.encode("ascii", "ignore")) - stray < 2 * stray:
-            return None
-    return "utf-8"
+        return len(text) - len(text.encode("ascii", "ignore")) - stray >= 2 * stray
+    return True
 
 
-def _likeliest_code_page(data: bytes) -> str:
-    """Latin text has its accents one by one; other scripts fill whole words with high bytes."""
-    runs = re.findall(rb"[\x80-\xff]+", data[:MEGABYTE])[:5000]
-    sample = b" ".join(runs)
-    if sum(len(run) for run in runs if len(run) > 2) * 2 > sum(map(len, runs)):
-        from charset_normalizer import from_bytes
-
-        lines = [line for line in data[:MEGABYTE].splitlines() if not line.isascii()]
-        # These alphabets keep their small letters in the last 32 codes.
-        small_letters = 3 * sum(byte >= 0xE0 for byte in sample) > 2 * sum(map(len, runs))
-        candidates = _ALPHABETS if small_letters else _ALPHABETS + _EAST_ASIAN
-        best = from_bytes(b"\n".join(lines[:500]), cp_isolation=candidates).best()
-        if best is not None:
-            return best.encoding
-
-    def likelihood(name: str) -> int:
-        letters = sample.decode(name, "replace")
-        return -1 if "\ufffd" in letters else sum(c in _WESTERN_LETTERS for c in letters)
-
-    return max(_WESTERN, key=likelihood)
+def wide_encoding(data: bytes) -> str | None:
+    """The form of UTF-16 in a file that begins with a mark or in ASCII. These keep the mark."""
+    if data.startswith(codecs.BOM_UTF16_LE) or data[1:2] == b"\0":
+        return "utf-16-le"
+    if data.startswith(codecs.BOM_UTF16_BE) or data[:1] == b"\0":
+        return "utf-16-be"
+    return None

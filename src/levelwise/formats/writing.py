@@ -31,12 +31,11 @@ def check_writable(
     path = Path(path)
     suffix = _suffix(path, "schedule", _FOR_RESULTS)
     check_destination(path)
-    if project is not None and suffix == ".xer":
-        from levelwise.formats.plans.exchange import can_write_xer
+    if project is not None and suffix in _PLANS:
+        from levelwise.formats.plans.exchange import require_writable
 
-        if not can_write_xer(project):
-            cause = "XER is written only for a plan read from P6; write .xml, which P6 imports"
-            raise InputError(cause, file=path)
+        with naming(path):
+            require_writable(project, suffix)
     if project is not None and not overwrite_input:
         refuse_input_file(path, project, ", or allow it with --overwrite")
 

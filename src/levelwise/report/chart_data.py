@@ -32,8 +32,7 @@ def chart_data(
         "dated": axis.timeline is not None,
         "unit": axis.unit,
         "unitsPerStep": axis.per_step,
-        "stepLength": axis.timeline.step_minutes if axis.timeline else 1,
-        "anchors": axis.anchors(2 * end),
+        **axis.runs(2 * end),
         "deadline": None if deadline is None else axis.finish(deadline),
         "solved": view.result.schedule is not None,
         "rows": [

@@ -11,7 +11,7 @@ from levelwise.solving.result import Result
 from levelwise.studies.exhibits import Chart, plain
 
 if TYPE_CHECKING:
-    from levelwise.studies.tradeoff import Tradeoff
+    from levelwise.studies.tradeoff_curve import Tradeoff
 
 BLUE, RED, GREY, INK = "#2f6fad", "#b3261e", "#7b8794", "#1d2733"
 

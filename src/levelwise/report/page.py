@@ -12,11 +12,11 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from levelwise.model.timeline import date_text
 from levelwise.report.chart_data import chart_data
 from levelwise.report.figures import progress_chart
 from levelwise.report.reasons import reason
 from levelwise.report.tasks import Row, task_rows
-from levelwise.report.time_axis import date_text
 from levelwise.report.verdict import cards, extra_tables, peak_table
 from levelwise.report.view import View
 from levelwise.solving.result import Result

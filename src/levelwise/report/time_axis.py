@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from datetime import date, datetime, time, timedelta
-from itertools import count
+from bisect import bisect_right
+from datetime import datetime, timedelta
+from math import inf
+from typing import Any
 
 from levelwise.formats.plans.clock import Clocks, minute
 from levelwise.formats.plans.origin import PlanOrigin
 from levelwise.formats.plans.plan import DAY
 from levelwise.model.project import Project
+from levelwise.model.timeline import date_text
 from levelwise.solving.summary import number
 
 _EPOCH = datetime(1970, 1, 1)
-_WEEK = timedelta(weeks=1)
 _SHORTEST_DAY = 6 * 60
 
 Span = tuple[float, float]
@@ -24,14 +26,6 @@ def place(moment: datetime) -> int:
 
 def moment_at(x: float) -> datetime:
     return _EPOCH + timedelta(minutes=x)
-
-
-def date_text(moment: date, is_finish: bool = False) -> str:
-    """A finish at midnight belongs to the day that it ends."""
-    if isinstance(moment, datetime) and moment.time() != time():
-        return f"{moment:%a} {moment.day} {moment:%b %Y %H:%M}"
-    day = moment - timedelta(days=is_finish)
-    return f"{day:%a} {day.day} {day:%b %Y}"
 
 
 def counted(amount: float, word: str) -> str:
@@ -87,17 +81,18 @@ class TimeAxis:
         minutes = clock.between(minute(moment_at(since)), minute(moment_at(until)))
         return round(minutes / self.plan.minutes_per_day, 2)
 
-    def anchors(self, end: float) -> list[tuple[float, float]]:
-        """`(step, place)` of each run of working time up to step `end`."""
+    def runs(self, end: float) -> dict[str, Any]:
+        """Where the runs of working time begin, up to step `end`, as `(minutes worked, place)`.
+
+        If they stop short of it, the last week repeats, with `weeklyMinutes` of work.
+        """
         timeline = self.timeline
         if timeline is None:
-            return [(0, 0)]
-        anchors = list(timeline.anchors)
-        if timeline.weekly:
-            week = [anchor for anchor in anchors if anchor[1] >= anchors[-1][1] - _WEEK]
-            steps = week[-1][0] - week[0][0]
-            for n in count(1):
-                if anchors[-1][0] > end:
-                    break
-                anchors += [(step + n * steps, begins + n * _WEEK) for step, begins in week[1:]]
-        return [(step, place(begins)) for step, begins in anchors]
+            return {"stepLength": 1, "anchors": [(0, 0)], "weeklyMinutes": 0}
+        size, weekly = timeline.step_minutes, 0
+        anchors = [(round(step * size), place(begins)) for step, begins in timeline.anchors]
+        needed = bisect_right(anchors, (end * size, inf)) + 1
+        if timeline.weekly and needed > len(anchors):
+            worked, last = anchors[-1]
+            weekly = worked - next(minutes for minutes, x in anchors if x == last - 7 * DAY)
+        return {"stepLength": size, "anchors": anchors[:needed], "weeklyMinutes": weekly}

@@ -8,7 +8,7 @@ from levelwise.formats.files import write_atomically
 from levelwise.report import write_report
 from levelwise.report.figures import tradeoff_chart
 from levelwise.report.page import exhibits_page
-from levelwise.studies.tradeoff import Point, Tradeoff
+from levelwise.studies.tradeoff_curve import Point, Tradeoff
 
 
 def write_tradeoff(curve: Tradeoff, path: Path, picked: Point | None = None) -> None:

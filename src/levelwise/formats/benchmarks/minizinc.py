@@ -6,7 +6,13 @@ import re
 from pathlib import Path
 from typing import Any
 
-from levelwise.formats.benchmarks.scanner import Scanner, job_activity, names, project_of
+from levelwise.formats.benchmarks.scanner import (
+    Scanner,
+    check_limits,
+    job_activity,
+    names,
+    project_of,
+)
 from levelwise.model.activities import Mode
 from levelwise.model.errors import InputError
 from levelwise.model.links import Link
@@ -59,6 +65,7 @@ def _line_ends(match: re.Match[str]) -> str:
 
 
 def parse(text: str, path: Path) -> Project:
+    check_limits(text)
     data = _Assignments(text, path)
     count = data.scanner("n_tasks").job_count()
     jobs = range(1, count + 1)

@@ -4,7 +4,14 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from levelwise.formats.benchmarks.scanner import Scanner, job_activity, names, numbered, project_of
+from levelwise.formats.benchmarks.scanner import (
+    Scanner,
+    check_limits,
+    job_activity,
+    names,
+    numbered,
+    project_of,
+)
 from levelwise.model.activities import Mode
 from levelwise.model.links import Link
 from levelwise.model.project import Project
@@ -12,6 +19,7 @@ from levelwise.model.resources import Resource
 
 
 def parse(text: str, path: Path) -> Project:
+    check_limits(text)
     scanner = Scanner(path, numbered(text))
     jobs = range(1, scanner.job_count() + 1)
     ids = names("R", scanner.resource_count())

@@ -5,7 +5,14 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from levelwise.formats.benchmarks.scanner import Scanner, job_activity, names, numbered, project_of
+from levelwise.formats.benchmarks.scanner import (
+    Scanner,
+    check_limits,
+    job_activity,
+    names,
+    numbered,
+    project_of,
+)
 from levelwise.model.activities import Mode
 from levelwise.model.links import Link
 from levelwise.model.project import Project
@@ -22,6 +29,7 @@ class _Arc(NamedTuple):
 
 def parse(text: str, path: Path) -> Project:
     """The header's length tells the kind: two fields for inventories, five for investment."""
+    check_limits(text)
     scanner = Scanner(path, numbered(text.replace("[", " [ ").replace("]", " ] ")))
     scanner.row("the header", 2, 4, 5)
     fields = scanner.left_in_line

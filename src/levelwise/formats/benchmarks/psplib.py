@@ -5,7 +5,14 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
-from levelwise.formats.benchmarks.scanner import Scanner, job_activity, names, numbered, project_of
+from levelwise.formats.benchmarks.scanner import (
+    Scanner,
+    check_limits,
+    job_activity,
+    names,
+    numbered,
+    project_of,
+)
 from levelwise.model.activities import Mode
 from levelwise.model.errors import InputError
 from levelwise.model.links import Link
@@ -63,6 +70,7 @@ class _Sections:
 
 def parse(text: str, path: Path) -> Project:
     """The horizon and due date are no deadline, but lists of capacities end the project."""
+    check_limits(text)
     sections = _Sections(text, path)
     jobs = range(1, sections.field("jobs").job_count() + 1)
     renewables = names("R", sections.field("renewable").resource_count())

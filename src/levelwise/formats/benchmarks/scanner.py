@@ -6,12 +6,20 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
+from levelwise.formats.text import MAX_VALUES
 from levelwise.model.activities import Activity, Mode
 from levelwise.model.errors import InputError, ModelError
 from levelwise.model.project import Project
 from levelwise.model.validation import MAX_ACTIVITIES, MAX_NUMBER
 
 MAX_RESOURCES = 10_000
+MAX_LINES = 1_000_000
+
+_BRACKETS = "[]{}"
+_BLANK_OR_NOT = bytes(
+    ord(" " if chr(byte).isspace() or chr(byte) in _BRACKETS + ",|()" else "x")
+    for byte in range(256)
+)
 
 
 class Scanner:
@@ -125,6 +133,15 @@ class Scanner:
     def end(self, what: str) -> None:
         self.more()
         self.end_of_line(what)
+
+
+def check_limits(text: str) -> None:
+    """By counting, before the text is split into what takes far more memory."""
+    if text.count("\n") + text.count(";") > MAX_LINES:
+        raise InputError(f"the file is beyond the limit of {MAX_LINES:,} lines")
+    words = text.encode("latin-1", "replace").translate(_BLANK_OR_NOT).count(b" x")
+    if max(words, sum(map(text.count, _BRACKETS))) > MAX_VALUES:
+        raise InputError(f"the file is beyond the limit of {MAX_VALUES:,} values")
 
 
 def numbered(text: str) -> Iterable[tuple[int, str]]:

@@ -12,7 +12,7 @@ from levelwise.model.profile import Amount, as_profile
 from levelwise.model.project import Project
 
 Written = tuple[str, list[str]]
-MAX_LISTED_STEPS = 1_000_000
+MAX_LISTED = 2_000_000  # well within what the reader takes
 
 _RULE = "*" * 72
 _MODES = {"modes", "project nonrenewables", "mode consumes"}
@@ -47,8 +47,9 @@ def hartmann(project: Project) -> Written:
     needs = jobs.unlimited()
     if not horizon or not project.resources:
         needs.append("a project without resources or without a deadline, which is its horizon")
-    if max(horizon, sum(job.duration for job in jobs.activities)) > MAX_LISTED_STEPS:
-        needs.append(f"more than {MAX_LISTED_STEPS:,} steps")
+    steps = horizon + sum(job.duration for job in jobs.activities)
+    if steps * len(project.resources) > MAX_LISTED:
+        needs.append(f"lists of more than {MAX_LISTED:,} values in all")
     jobs.require(".smt", {"varying capacities", "varying demands", "project deadline"}, needs)
     requests = []
     for job in jobs.activities:

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from levelwise.formats.options import ReadOptions
 from levelwise.formats.plans import p6_xml
-from levelwise.formats.plans.java import converted
+from levelwise.formats.plans.java import converting
 from levelwise.formats.plans.mspdi.export import export_mspdi
 from levelwise.formats.plans.mspdi.patch import patch_mspdi
 from levelwise.formats.plans.mspdi.read import MspdiSource, read_mspdi
@@ -28,29 +28,29 @@ SUFFIXES = (".xml", ".mspdi", ".pmxml", ".xer", *JAVA_SUFFIXES)
 
 
 def read_plan_file(data: bytes, suffix: str, options: ReadOptions) -> Project:
-    plan, source = _read(data, suffix.lower(), options)
-    given = [name for name in ("start", "week", "holidays") if getattr(options, name)]
-    if given:
-        note = (
-            f"The file has dates and calendars of its own, so --{', --'.join(given)} is not used."
-        )
-        plan = replace(plan, notes=(*plan.notes, note))
-    return to_project(plan, source, options.step)
+    return to_project(*_read(data, suffix.lower(), options), options.step)
+
+
+def options_used(suffix: str, project: Project) -> set[str]:
+    """The fields of `ReadOptions` that had a say in what was read."""
+    if suffix == ".xer":
+        return {"step", "project", "encoding"}
+    return {"step", "project"} if _is_from_p6(project) else {"step"}
 
 
 def _read(data: bytes, suffix: str, options: ReadOptions) -> tuple[Plan, object]:
-    if not data or data.isspace():
-        raise InputError("the file is empty")
     if suffix == ".xer":
         return read_xer(data, options.project, options.encoding)
     if suffix in JAVA_SUFFIXES:
         if data[:200].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"<"):
             parse(data)  # its limits hold for the XML that Java reads too
-        return read_mspdi(converted(data, suffix, "MSPDI"))
+        with converting(data, suffix, "MSPDI") as mspdi:
+            return read_mspdi(mspdi)
     root = parse(data)
     if local_name(root) != p6_xml.ROOT:
         return read_mspdi(data, root)
-    plan, xer = read_xer(converted(data, ".xml", "XER"), options.project, "utf-8")
+    with converting(data, ".xml", "XER") as text:
+        plan, xer = read_xer(text, options.project, "utf-8")
     return plan, (p6_xml.P6XmlSource(data, xer.project_name), xer)
 
 
@@ -59,9 +59,18 @@ def _sources(project: Project) -> tuple[object, ...]:
     return source if isinstance(source, tuple) else (source,)
 
 
-def can_write_xer(project: Project) -> bool:
-    """P6 refuses most generated files, so XER is written only into a file that came from it."""
+def _is_from_p6(project: Project) -> bool:
     return any(isinstance(source, XerSource) for source in _sources(project))
+
+
+def require_writable(project: Project, suffix: str) -> None:
+    """P6 refuses most generated files, so XER is written only into a file that came from it."""
+    if project.has_variable_intensity:
+        raise InputError("planning tools have no variable-intensity work; write .xlsx or .json")
+    if suffix.lower() == ".xer" and not _is_from_p6(project):
+        raise InputError(
+            "XER is written only for a plan read from P6; write .xml, which P6 imports"
+        )
 
 
 def write_plan_file(
@@ -73,10 +82,7 @@ def write_plan_file(
     Without a schedule it holds the plan as it stands.
     """
     origin, links, xer = project.origin, tuple(added_links), suffix.lower() == ".xer"
-    if xer and not can_write_xer(project):
-        raise InputError(
-            "XER is written only for a plan read from P6; write .xml, which P6 imports"
-        )
+    require_writable(project, suffix)
     if isinstance(origin, PlanOrigin):
         for source in _sources(project):
             if isinstance(source, XerSource if xer else MspdiSource | p6_xml.P6XmlSource):

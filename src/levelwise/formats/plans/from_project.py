@@ -47,8 +47,6 @@ _KEPT = {
 
 def plan_of(project: Project, schedule: Schedule | None) -> tuple[Plan, Spans]:
     """The plan, with notes on what it cannot hold, and where the schedule puts its tasks."""
-    if project.has_variable_intensity:
-        raise InputError("MS Project has no variable-intensity work; write .xlsx or .json instead")
     schedule = schedule or baseline_schedule(project)
     table, remarks = Timetable(project, schedule), Remarks()
     timeline, notes = project.timeline, []

@@ -2,11 +2,18 @@
 
 from __future__ import annotations
 
+import io
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Literal
 
+from levelwise.formats.files import MAX_FILE_SIZE, MEGABYTE
 from levelwise.model.errors import InputError
+
+Target = Literal["MSPDI", "XER"]
 
 _OR_EXPORT = "Or save the plan as MS Project XML or as XER, which need neither."
 _QUIET = (
@@ -37,7 +44,28 @@ def java_class(name: str) -> Any:
     return jpype.JClass(name)
 
 
-def converted(data: bytes, suffix: str, target: Literal["MSPDI", "XER"]) -> bytes:
+@contextmanager
+def converting(data: bytes, suffix: str, target: Target) -> Iterator[bytes]:
+    """The converted file, whose faults lose their line number: it is none of the user's file."""
+    conversion = converted(data, suffix, target)
+    try:
+        yield conversion
+    except InputError as error:
+        raise InputError(error.cause, place=error.place) from None
+
+
+def _check_unpacked_size(data: bytes) -> None:
+    """MPXJ unpacks an archive onto the disk."""
+    entries = []
+    with suppress(zipfile.BadZipFile, NotImplementedError, ValueError):
+        entries = zipfile.ZipFile(io.BytesIO(data)).infolist()
+    if sum(entry.file_size for entry in entries) > MAX_FILE_SIZE:
+        limit = MAX_FILE_SIZE // MEGABYTE
+        raise InputError(f"unpacked, the file is beyond the limit of {limit} MB")
+
+
+def converted(data: bytes, suffix: str, target: Target) -> bytes:
+    _check_unpacked_size(data)
     reader = java_class("org.mpxj.reader.UniversalProjectReader")()
     output = java_class("java.io.ByteArrayOutputStream")()
     with TemporaryDirectory() as folder:
@@ -55,7 +83,7 @@ def converted(data: bytes, suffix: str, target: Literal["MSPDI", "XER"]) -> byte
                 writer = java_class("org.mpxj.mspdi.MSPDIWriter")()
                 writer.setWriteTimephasedData(True)
                 writer.write(projects.get(0), output)
-        except java_class("java.lang.Exception") as error:
+        except java_class("java.lang.Throwable") as error:
             cause = error.getMessage() or type(error).__name__
             raise InputError(f"MPXJ cannot read this file: {cause}") from None
     return bytes(output.toByteArray())

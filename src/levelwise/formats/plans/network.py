@@ -8,8 +8,10 @@ from graphlib import CycleError, TopologicalSorter
 
 from levelwise.formats.plans.clock import Clock, Clocks, minute
 from levelwise.formats.plans.plan import Plan, PlanLink, Rule, Task, TaskKind, Tool
-from levelwise.formats.plans.remarks import Remarks
+from levelwise.formats.plans.remarks import Remarks, loop_text
 from levelwise.model.errors import InputError
+
+MAX_LINKS = 1_000_000
 
 _PASSED_DOWN = (Rule.START_NO_EARLIER, Rule.FINISH_NO_LATER, Rule.DEADLINE)
 
@@ -94,6 +96,7 @@ class PlanNetwork:
             for arc in of_summaries
             for id in (arc.tail, arc.head)
         }
+        count = 0
         for arc in of_summaries:
             before, after = (self.plan.task_by_id[id] for id in (arc.tail, arc.head))
             label = f"{before.label} -> {after.label}"
@@ -107,6 +110,8 @@ class PlanNetwork:
                     sources = [replace(arc, tail=tail) for tail in ends[arc.tail][1]]
                 else:
                     sources = [replace(arc, tail=tails[0], rivals=tuple(tails))]
+                count += len(sources if arc.from_finish else tails) * len(ends[arc.head][0])
+                check_link_count(count, label)
                 for head in ends[arc.head][0]:
                     self.arcs_into[head] += [replace(source, head=head) for source in sources]
 
@@ -143,7 +148,7 @@ class PlanNetwork:
         try:
             return list(TopologicalSorter(self.predecessors()).static_order())
         except CycleError as error:
-            loop = " -> ".join(self.plan.task_by_id[id].label for id in error.args[1])
+            loop = loop_text([self.plan.task_by_id[id].label for id in error.args[1]])
             raise InputError(f"the links form a loop: {loop}") from None
 
     def _bridge_finished_tasks(self) -> None:
@@ -158,6 +163,14 @@ class PlanNetwork:
                 if skipped.tail not in finished
             )
             self.arcs_into[task.id] += list(dict.fromkeys(bridges))
+
+
+def check_link_count(count: int, label: str) -> None:
+    if count > MAX_LINKS:
+        raise InputError(
+            f"with {label}, the links are beyond the limit of {MAX_LINKS:,}; a link between "
+            "summaries ties all their tasks, so put a milestone between them"
+        )
 
 
 def _check_ids(plan: Plan) -> None:

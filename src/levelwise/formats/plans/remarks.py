@@ -5,11 +5,20 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 NAMED = 8
+NAMED_IN_A_LOOP = 30
 
 
 def listed(names: Sequence[str]) -> str:
     rest = f" and {len(names) - NAMED:,} more" if len(names) > NAMED else ""
     return ", ".join(names[:NAMED]) + rest
+
+
+def loop_text(names: Sequence[str]) -> str:
+    """The first name is also the last. A long loop loses its middle."""
+    if len(names) > NAMED_IN_A_LOOP:
+        half = NAMED_IN_A_LOOP // 2
+        names = [*names[:half], f"({len(names) - 2 * half:,} more)", *names[-half:]]
+    return " -> ".join(names)
 
 
 class Remarks:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from itertools import accumulate
 from math import floor, lcm
@@ -26,15 +26,20 @@ def _amounts(plan: Plan) -> Iterator[float]:
 
 
 def unit_scale(plan: Plan) -> tuple[int, bool]:
+    return common_scale(_amounts(plan))
+
+
+def common_scale(amounts: Iterable[float]) -> tuple[int, bool]:
     """How many of the model's units make one of the planner's, and whether that loses nothing.
 
     All resources share one scale, so that it does not weigh one above another.
     """
     scale = 1
-    for amount in set(_amounts(plan)):
+    for amount in set(amounts):
         fraction = Fraction(amount).limit_denominator(FINEST_SCALE)
         scale = lcm(scale, fraction.denominator)
-        if abs(fraction - amount) > 1e-5 or scale > 3 * FINEST_SCALE:
+        # 33.33% is a third.
+        if abs(fraction - amount) > 5e-5 or scale > 3 * FINEST_SCALE:
             return FINEST_SCALE, False
     return scale, True
 

@@ -1,4 +1,4 @@
-"""Safe parsing of XML, typed fields with errors that name the line, and edits in place."""
+"""The XML of planning tools: typed fields with errors that name the line, and edits in place."""
 
 from __future__ import annotations
 
@@ -10,36 +10,22 @@ from math import isfinite
 from lxml import etree
 
 from levelwise.formats.plans.clock import FIRST_YEAR, LAST_YEAR, minute, moment
+from levelwise.formats.text import wide_encoding
+from levelwise.formats.xml_text import Element, parse_xml, xml_safe
 from levelwise.model.errors import InputError
 from levelwise.model.validation import MAX_ACTIVITIES
 
-MAX_TAGS = 15_000_000
-
-Element = etree._Element
 _NIL = "{http://www.w3.org/2001/XMLSchema-instance}nil"
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _NUMBER = r"(?:(-?\d+(?:[.,]\d*)?){})?"
 _DURATION = re.compile("(-)?P{}(?:T{}{}{})?".format(*map(_NUMBER.format, "DHMS")))
 _ELAPSED_FORMATS = (4, 6, 8, 10, 12, 20)
 
 
 def parse(data: bytes) -> Element:
-    if data.count(b"<") > MAX_TAGS:
-        raise InputError(f"the XML is beyond the limit of {MAX_TAGS:,} tags")
-    if data.count(b"<Task>") + data.count(b"<Activity>") > MAX_ACTIVITIES:
+    encoding = wide_encoding(data) or "ascii"
+    if sum(data.count(tag.encode(encoding)) for tag in ("<Task>", "<Activity>")) > MAX_ACTIVITIES:
         raise InputError(f"the activities are beyond the limit of {MAX_ACTIVITIES:,}")
-    parser = etree.XMLParser(resolve_entities=False, no_network=True)
-    try:
-        root = etree.fromstring(data.lstrip(b" \t\r\n"), parser)
-    except etree.XMLSyntaxError as error:
-        cause = f"this is not well-formed XML: {error.msg}"
-        if "Excessive depth" in error.msg:
-            cause = "the nesting is beyond the limit of 256 levels"
-        raise InputError(cause, line=error.lineno) from None
-    # Java reads some files after us, so even a declaration that is never used is refused.
-    if root.getroottree().docinfo.internalDTD is not None:
-        raise InputError("the XML has a DOCTYPE or entities, which no planning tool writes")
-    return root
+    return parse_xml(data)
 
 
 def local_name(element: Element) -> str:
@@ -128,7 +114,7 @@ class Fields:
 def text_of(value: object) -> str:
     if isinstance(value, datetime):
         return value.isoformat(timespec="seconds")
-    return str(int(value)) if isinstance(value, bool) else _NOT_XML.sub(" ", str(value))
+    return str(int(value)) if isinstance(value, bool) else xml_safe(str(value))
 
 
 def new_element(parent: Element, name: str, **children: object) -> Element:

@@ -1,17 +1,20 @@
 """A script: a workbook's bytes on stdin, its sheets pickled on stdout, or a cause on stderr.
 
 The reader is native code that lays out every cell of a sheet's rectangle. In a process of its own,
-a damaged or inflated file can take neither the caller's memory nor its life.
+a damaged or inflated file can take neither the caller's memory nor its life. Since it may die
+without a word, it says on stderr which sheet it is at, and then that sheet's size.
 """
 
 import io
 import pickle
 import sys
 from contextlib import suppress
+from pathlib import Path
+from typing import Any
 
 
-def main(most_cells: int, most_memory: int) -> None:
-    from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum
+def main(most_cells: int, most_memory: int, suffix: str) -> None:
+    from python_calamine import CalamineError, PasswordError, SheetTypeEnum
 
     with suppress(ImportError, ValueError, OSError):
         import resource
@@ -19,21 +22,46 @@ def main(most_cells: int, most_memory: int) -> None:
         resource.setrlimit(resource.RLIMIT_DATA, (most_memory, most_memory))
     sheets = []
     try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(sys.stdin.buffer.read()))
+        book = _opened(sys.stdin.buffer.read(), suffix)
         for entry in book.sheets_metadata:
             if entry.typ == SheetTypeEnum.WorkSheet:
+                _say(f"sheet: {entry.name}")
                 sheet = book.get_sheet_by_name(entry.name)
                 last_row, last_column = sheet.end or (0, 0)
+                _say(f"last cell: {last_row} {last_column}")
                 most_cells -= (last_row + 1) * (last_column + 1)
                 if most_cells < 0:
                     raise MemoryError
-                sheets.append((entry.name, sheet.to_python(skip_empty_area=False)))
+                rows = sheet.to_python(skip_empty_area=False)
+                sheets.append((entry.name, [r if r.count("") < len(r) else [] for r in rows]))
     except PasswordError:
         sys.exit("it is protected by a password")
     except CalamineError as error:
-        sys.exit(str(error))
+        _say(str(error))
+        sys.exit(1)
     pickle.dump(sheets, sys.stdout.buffer)
 
 
+def _say(line: str) -> None:
+    sys.stderr.buffer.write(f"{line}\n".encode())
+    sys.stderr.buffer.flush()
+
+
+def _opened(data: bytes, suffix: str) -> Any:
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        return CalamineWorkbook.from_filelike(io.BytesIO(data))
+    except CalamineError:
+        # Without a file's name, the reader says only that no format fits, and not why.
+        from tempfile import TemporaryDirectory
+
+        with suppress(OSError), TemporaryDirectory() as folder:
+            path = Path(folder, f"book{suffix}")
+            path.write_bytes(data)
+            CalamineWorkbook.from_path(path).close()
+        raise
+
+
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main(int(sys.argv[1]), int(sys.argv[2]), sys.argv[3])

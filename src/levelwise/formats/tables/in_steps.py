@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
-from fractions import Fraction
 from itertools import product
-from math import ceil, floor, gcd, lcm
+from math import ceil, floor, gcd
 from typing import Any
 
+from levelwise.formats.plans.network import check_link_count
+from levelwise.formats.plans.passes import MANDATORY, NOT_AFTER, NOT_BEFORE
 from levelwise.formats.plans.plan import (
     NORMAL_PRIORITY,
     PINNED_PRIORITY,
@@ -20,7 +21,7 @@ from levelwise.formats.plans.plan import (
 )
 from levelwise.formats.plans.resolution import parse_step, step_text
 from levelwise.formats.plans.translate import to_project
-from levelwise.formats.plans.units import FINEST_SCALE, whole_limit, whole_units
+from levelwise.formats.plans.units import common_scale, whole_limit, whole_units
 from levelwise.formats.tables.content import (
     Content,
     Lag,
@@ -41,10 +42,7 @@ from levelwise.model.resources import Resource
 from levelwise.model.schedule import Schedule
 from levelwise.model.timeline import Timeline
 
-MAX_LINKS = 1_000_000
 _MOST_STEPS = 100_000  # of all durations together, before a fine step is given up
-_FLOORS = {rule for rule in Rule if not rule.endswith(("later than", "deadline"))}
-_CEILINGS = {rule for rule in Rule if not rule.endswith("earlier than")}
 
 
 @dataclass(frozen=True)
@@ -109,12 +107,10 @@ class InSteps:
         for resource in self.content.resources:
             amounts |= {resource.limit or 0, resource.threshold or 0, resource.package or 0}
             amounts |= {limit for _, limit in resource.changes}
-        fractions = {Fraction(a).limit_denominator(FINEST_SCALE): a for a in amounts}
-        scale = lcm(*(fraction.denominator for fraction in fractions))
-        if scale <= 3 * FINEST_SCALE and all(abs(f - a) < 1e-4 for f, a in fractions.items()):
-            return scale
-        self.remarks.add("Units are rounded", f"to 1/{FINEST_SCALE}")
-        return FINEST_SCALE
+        scale, exact = common_scale(amounts)
+        if not exact:
+            self.remarks.add("Units are rounded", f"to 1/{scale}")
+        return scale
 
     def _up(self, minutes: float) -> int:
         return ceil(round(minutes) / self.step)
@@ -179,9 +175,9 @@ class InSteps:
         for rule, time in rules:
             at_end = rule.on_finish
             offset = self._offset(time, at_end)
-            if rule in _FLOORS:
+            if rule in NOT_BEFORE | MANDATORY:
                 release = max(release, self._up(offset) - duration * at_end)
-            if rule in _CEILINGS:
+            if rule in NOT_AFTER:
                 latest[at_end] = min(self._down(offset), latest.get(at_end, self._down(offset)))
         return {"release": release, "start_by": latest.get(False), "deadline": latest.get(True)}
 
@@ -219,8 +215,7 @@ class InSteps:
                 )
                 tails = tails[:1] if link.kind[0] == "S" else tails
                 heads = heads[-1:] if link.kind[1] == "F" else heads
-            if len(links) + len(tails) * len(heads) > MAX_LINKS:
-                raise InputError(f"with {label}, the links are beyond the limit of {MAX_LINKS:,}")
+            check_link_count(len(links) + len(tails) * len(heads), label)
             lag = self._up(self._minutes(link.lag, link))
             most = link.max_lag and self._down(self._minutes(link.max_lag, link))
             links += [Link(a.id, b.id, link.kind, lag, most) for a, b in product(tails, heads)]

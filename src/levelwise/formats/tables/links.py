@@ -9,6 +9,7 @@ from difflib import get_close_matches
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple, cast
 
+from levelwise.formats.plans.remarks import loop_text
 from levelwise.formats.tables.content import Lag, LinkRow, TaskRow
 from levelwise.formats.tables.notation import Notation
 from levelwise.formats.tables.sheets import BadValue, Cell, folded, text_of
@@ -136,7 +137,7 @@ class Links:
         except CycleError as error:
             loop = error.args[1]
             table, row, column = self._found[plain[loop[-2], loop[-1]]]
-            table.fault(row, column, f"closes the loop {' -> '.join(t.label for t in loop[-30:])}")
+            table.fault(row, column, f"closes the loop {loop_text([task.label for task in loop])}")
         return list(self._found)
 
     def _add(

@@ -6,8 +6,9 @@ from collections import defaultdict
 from dataclasses import replace
 
 from levelwise.formats.defaults import lacking, traits
+from levelwise.formats.plans.network import summaries_above
 from levelwise.formats.plans.origin import PlanOrigin
-from levelwise.formats.plans.plan import ROUND_THE_CLOCK, Plan, PlanLink, Task
+from levelwise.formats.plans.plan import ROUND_THE_CLOCK, Plan, PlanLink
 from levelwise.formats.tables.resources import RESOURCE_PREFIX
 from levelwise.formats.tables.sheets import Cell, Rows
 from levelwise.formats.tables.values import WORKING_DAY
@@ -160,7 +161,7 @@ def _plan_sheets(origin: PlanOrigin, several: bool) -> tuple[Sheets, list[str]]:
             {
                 "ID": task.id,
                 "Name": task.name,
-                "Outline level": _level(plan, task),
+                "Outline level": len(summaries_above(plan, task)) + 1,
                 "Duration": _length_text(
                     task.duration + task.done, task.calendar is ROUND_THE_CLOCK
                 ),
@@ -196,13 +197,6 @@ def _resource_names(plan: Plan) -> dict[str, str]:
         taken = name.casefold() in map(str.casefold, names.values())
         names[resource.id] = f"{name} {resource.id}" if taken else name
     return names
-
-
-def _level(plan: Plan, task: Task) -> int:
-    level = 1
-    while task.parent in plan.task_by_id:
-        level, task = level + 1, plan.task_by_id[task.parent or ""]
-    return level
 
 
 def _length_text(minutes: int, elapsed: bool = False) -> str:

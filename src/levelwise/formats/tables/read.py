@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
-from levelwise.formats.files import read_bytes
+from levelwise.formats.files import printable, read_bytes
 from levelwise.formats.options import ReadOptions
 from levelwise.formats.plans.clock import LAST_YEAR
 from levelwise.formats.plans.origin import PlanOrigin
@@ -38,7 +38,7 @@ def read_table(data: bytes, path: Path, options: ReadOptions) -> Project:
     limits = None
     if options.resources_file is not None:
         other = Path(options.resources_file)
-        limits = read_book(read_bytes(other), other, options.encoding)
+        limits = read_book(read_bytes(other), printable(other), options.encoding)
     tables = sort_sheets(book, limits, options.sheet, faults)
     settle_columns(tables.tasks)
     days = working_days(options.week)

@@ -18,6 +18,7 @@ from levelwise.formats.tables.sheets import (
     Book,
     Rows,
     Sheet,
+    column_letters,
     text_of,
 )
 from levelwise.formats.tables.xlsx import DATE_FORMAT, Package, check_fits
@@ -27,12 +28,14 @@ MAX_SIZE = 64 * MEGABYTE
 MAX_MEMORY = 400 * MEGABYTE
 
 _PATIENCE = 120  # seconds
+_PROGRESS = re.compile(r"(?m)^sheet: (?P<sheet>.*)\n(last cell: (?P<row>\d+) (?P<column>\d+)\n)?")
 
 
 def read_workbook(data: bytes, path: Path) -> Book:
     check_size(len(data), MAX_SIZE, path)
     package = Package(data, path) if data.startswith(b"PK") else None
-    sheets = [Sheet(path, name, rows) for name, rows in _cells(data, path)]
+    suffix = ".xls" if package is None else package.suffix
+    sheets = [Sheet(path, name, rows) for name, rows in _cells(data, suffix, path)]
     if package is None or not package.is_xlsx:
         return Book(sheets)
     for sheet in sheets:
@@ -40,24 +43,36 @@ def read_workbook(data: bytes, path: Path) -> Book:
     return Book(sheets, package=data)
 
 
-def _cells(data: bytes, path: Path) -> list[tuple[str, Rows]]:
+def _cells(data: bytes, suffix: str, path: Path) -> list[tuple[str, Rows]]:
     script = Path(__file__).with_name("calamine_process.py")
-    command = [sys.executable, "-P", str(script), str(MAX_CELLS), str(MAX_MEMORY)]
+    command = [sys.executable, "-P", str(script), str(MAX_CELLS), str(MAX_MEMORY), suffix]
     try:
         done = subprocess.run(command, input=data, capture_output=True, timeout=_PATIENCE)
     except subprocess.TimeoutExpired:
         raise InputError(f"reading is beyond the limit of {_PATIENCE} s", file=path) from None
     if done.returncode == 0:
         return pickle.loads(done.stdout)
-    said = done.stderr.decode(errors="replace").strip()
-    if "memory" in said.lower():
+    raise _refusal(done.stderr.decode(errors="replace"), path)
+
+
+def _refusal(said: str, path: Path) -> InputError:
+    """From what the reader has written on stderr."""
+    *_, progress = None, *_PROGRESS.finditer(said)
+    place = progress and f"sheet '{progress['sheet']}'"
+    said = said[progress.end() if progress else 0 :].strip()
+    if re.search(r"(?i)memory|cell limit", said):
+        stray = "a stray cell far from the table"
+        if progress and progress["row"]:
+            corner = f"{column_letters(int(progress['column']))}{int(progress['row']) + 1}"
+            stray = f"its cells reach to {corner}, so {stray}"
         cause = (
             f"the workbook is beyond the limit of {MAX_CELLS:,} cells or {MAX_MEMORY // MEGABYTE} "
-            "MB in memory; a stray cell far from the table may be the cause"
+            f"MB in memory; {stray} may be the cause (Ctrl+End goes there)"
         )
-        raise InputError(cause, file=path)
-    cause = said.rpartition("\n")[2][:200] or "it is damaged"
-    raise InputError(f"the workbook cannot be read: {cause}", file=path)
+    else:
+        last_line = said.rpartition("\n")[2]
+        cause = f"the workbook cannot be read: {last_line[:200] or 'it is damaged'}"
+    return InputError(cause, file=path, place=place)
 
 
 def write_workbook(sheets: Mapping[str, Rows], headers: Mapping[str, int] | None = None) -> bytes:

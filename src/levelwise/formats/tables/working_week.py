@@ -8,6 +8,7 @@ from datetime import date
 from levelwise.formats.plans.plan import OFFICE_HOURS, Shifts, WorkCalendar
 from levelwise.formats.tables.dates import weekdays_named
 from levelwise.formats.tables.sheets import folded
+from levelwise.model.compiling import loading_clock
 from levelwise.model.errors import InputError
 
 
@@ -34,7 +35,8 @@ def work_calendar(days: set[int], country: str | None, years: range) -> WorkCale
 
 
 def _public_holidays(code: str, years: range) -> list[date]:
-    from holidays import country_holidays
+    with loading_clock:
+        from holidays import country_holidays
 
     country, _, region = code.strip().upper().replace("_", "-").partition("-")
     try:

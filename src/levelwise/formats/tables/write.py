@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -15,6 +16,7 @@ from levelwise.formats.tables.project_rows import project_sheets
 from levelwise.formats.tables.roles import STAFFING_SHEET
 from levelwise.formats.tables.schedule_rows import load_rows, schedule_rows, staffing_rows
 from levelwise.formats.tables.sheets import Cell, Dialect, Rows, text_of
+from levelwise.formats.tables.table import Table
 from levelwise.model.project import Project
 
 if TYPE_CHECKING:
@@ -90,22 +92,29 @@ def _own_rows(
 
 
 def _changes(source: TableSource, result: Result) -> Changes:
-    """New columns go behind the last one; those of an earlier run are used again."""
-    table = source.table
+    """The columns of an earlier run are used again."""
+    table, columns = source.table, _new_columns(source, result)
     changes: Changes = {}
-    free = max(
-        column + 1
-        for row in (table.header, *table.rows)
-        for column, cell in enumerate(table.sheet.rows[row])
-        if text_of(cell)
-    )
-    for title, values in _new_columns(source, result).items():
+    free = _first_gap(table, len(columns))
+    for title, values in columns.items():
         column = table.columns.get(title.lower())
         if column is None:
             column, free = free, free + 1
             changes[table.header, column] = title
         changes |= {(task.row, column): value for task, value in values.items()}
     return changes
+
+
+def _first_gap(table: Table, width: int) -> int:
+    """Where so many empty columns begin: behind the table, but before a stray cell far out."""
+    filled = {
+        column
+        for row in (table.header, *table.rows)
+        for column, cell in enumerate(table.sheet.rows[row])
+        if text_of(cell)
+    }
+    behind = count(max([*table.columns.values(), *table.used]) + 1)
+    return next(first for first in behind if filled.isdisjoint(range(first, first + width)))
 
 
 def _new_columns(source: TableSource, result: Result) -> dict[str, dict[TaskRow, Cell]]:

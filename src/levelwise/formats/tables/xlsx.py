@@ -10,17 +10,18 @@ import posixpath
 import re
 import zipfile
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from copy import deepcopy
 from datetime import datetime, timedelta
 from functools import cached_property
 from pathlib import Path
 
 from lxml import etree
-from lxml.etree import _Element as Element
 
 from levelwise.formats.files import MEGABYTE
 from levelwise.formats.tables.sheets import MAX_CELL_LENGTH, Cell, Rows, Sheet, column_letters
+from levelwise.formats.xml_text import Element, parse_xml, xml_safe
 from levelwise.model.errors import InputError
 
 MAX_UNPACKED_SIZE = 128 * MEGABYTE
@@ -29,10 +30,12 @@ DATE_FORMAT = "yyyy-mm-dd hh:mm"
 
 _WORKBOOK, _RELATIONS = "xl/workbook.xml", "xl/_rels/workbook.xml.rels"
 _STYLES, _TYPES = "xl/styles.xml", "[Content_Types].xml"
-_DAMAGE = (zipfile.BadZipFile, zlib.error, etree.XMLSyntaxError, KeyError, ValueError, EOFError)
-_UNREADABLE = (*_DAMAGE, NotImplementedError, RuntimeError, OSError)
+_KINDS = {"content.xml": ".ods", "xl/workbook.bin": ".xlsb"}
+_UNREADABLE = (
+    *(zipfile.BadZipFile, zlib.error, EOFError, OSError),
+    *(KeyError, ValueError, RuntimeError),
+)
 _UNSEEN = re.compile(rb't="e"|f>\s*(<(\w+:)?v ?/>|<(\w+:)?v></|</(\w+:)?c>)')
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def check_fits(rows: Rows) -> None:
@@ -45,43 +48,40 @@ class Package:
     def __init__(self, data: bytes, path: Path) -> None:
         self._path = path
         self._trees: dict[str, Element] = {}
-        try:
+        with self._naming_damage():
             self._zip = zipfile.ZipFile(io.BytesIO(data))
-        except _UNREADABLE as error:
-            raise self._damaged(error) from None
         if sum(entry.file_size for entry in self._zip.infolist()) > MAX_UNPACKED_SIZE:
             limit = MAX_UNPACKED_SIZE // MEGABYTE
             raise InputError(f"unpacked, the workbook is beyond the limit of {limit} MB", file=path)
-        self.is_xlsx = {_WORKBOOK, _RELATIONS, _STYLES, _TYPES} <= set(self._zip.namelist())
+        names = set(self._zip.namelist())
+        self.is_xlsx = {_WORKBOOK, _RELATIONS, _STYLES, _TYPES} <= names
+        self.suffix = next((suffix for part, suffix in _KINDS.items() if part in names), ".xlsx")
 
     def complete(self, sheet: Sheet) -> None:
         """Adds indents, and errors and formulas without a value, which would pass for empty."""
-        try:
+        with self._naming_damage():
             formats = self._tree(_STYLES).iterfind("{*}cellXfs/{*}xf")
             alignments = (format.find("{*}alignment") for format in formats)
             indents = [0 if a is None else int(a.get("indent", 0)) for a in alignments]
             part = self._parts[sheet.name]
             if any(indents) or _UNSEEN.search(self._zip.read(part)):
                 self._complete(sheet, part, dict(enumerate(indents)))
-        except _UNREADABLE as error:
-            raise self._damaged(error) from None
 
     def _complete(self, sheet: Sheet, part: str, indents: Mapping[int, int]) -> None:
         for row, element in self._rows(part).items():
-            for column, cell in _cells(element).items() if row < len(sheet.rows) else ():
+            for column, cell in _cells(element).items() if 0 <= row < len(sheet.rows) else ():
                 if indent := indents.get(int(cell.get("s", 0))):
                     sheet.indents[row, column] = indent
                 value, kind = cell.findtext("{*}v"), cell.get("t")
                 uncomputed = not value and kind != "str" and cell.find("{*}f") is not None
-                if (kind == "e" or uncomputed) and column < len(sheet.rows[row]):
+                if (kind == "e" or uncomputed) and 0 <= column < MAX_COLUMNS:
+                    sheet.rows[row] += [""] * (column + 1 - len(sheet.rows[row]))
                     sheet.rows[row][column] = value or "#FORMULA without a saved value"
 
     def change(self, name: str, header: int, cells: Mapping[tuple[int, int], Cell]) -> None:
         """Sets cells by row and column. New ones in the header look like their neighbour."""
-        try:
+        with self._naming_damage():
             self._change(self._parts[name], header, cells)
-        except _UNREADABLE as error:
-            raise self._damaged(error) from None
 
     def _change(self, part: str, header: int, cells: Mapping[tuple[int, int], Cell]) -> None:
         root, rows = self._tree(part), self._rows(part)
@@ -125,19 +125,25 @@ class Package:
                     xml = etree.tostring(self._trees[name], encoding="UTF-8", standalone=True)
                     archive.writestr(name, xml)
                 elif name != "xl/calcChain.xml":
-                    try:
+                    with self._naming_damage():
                         archive.writestr(name, self._zip.read(name))
-                    except _UNREADABLE as error:
-                        raise self._damaged(error) from None
         return out.getvalue()
 
-    def _damaged(self, error: Exception) -> InputError:
-        return InputError(f"the workbook is damaged: {error}", file=self._path)
+    @contextmanager
+    def _naming_damage(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError:
+            raise
+        except _UNREADABLE as error:
+            raise InputError(f"the workbook is damaged: {error}", file=self._path) from None
 
     def _tree(self, part: str) -> Element:
         if part not in self._trees:
-            parser = etree.XMLParser(resolve_entities=False, no_network=True, load_dtd=False)
-            self._trees[part] = etree.fromstring(self._zip.read(part), parser)
+            try:
+                self._trees[part] = parse_xml(self._zip.read(part))
+            except InputError as error:
+                raise InputError(error.cause, file=self._path, place=part) from None
         return self._trees[part]
 
     @cached_property
@@ -164,7 +170,7 @@ class Package:
             value = (value - self._day_zero) / timedelta(days=1)
         if isinstance(value, str):
             cell.set("t", "inlineStr")
-            _child(_child(cell, "is"), "t").text = _NOT_IN_XML.sub(" ", value[:MAX_CELL_LENGTH])
+            _child(_child(cell, "is"), "t").text = xml_safe(value[:MAX_CELL_LENGTH])
         elif value is not None:
             _child(cell, "v").text = str(value)
         return cell

@@ -199,7 +199,7 @@ byId("fold").onclick = () => {
 };
 byId("fold").hidden = !rows.some(row => row.hasChildren);
 byId("legend-deadline").hidden = data.deadline === null;
-byId("legend-idle").hidden = !nonWorking.length;
+byId("legend-idle").hidden = !gaps.length && !idle.length;
 trackPane.hidden = !data.tracks.length;
 
 // Paper gets every row that the filters leave, with the axis again on each page.

@@ -66,7 +66,7 @@ class Scale {
   backdrop(plot, height) {
     const wholeDays = data.dated && DAY / this.perPixel < 60;
     let shading = "";
-    for (let [since, until] of nonWorking) {
+    for (let [since, until] of nonWorking(this)) {
       if (wholeDays) [since, until] = [Math.ceil(since / DAY) * DAY, Math.floor(until / DAY) * DAY];
       const [a, b] = [this.pixel(since), this.pixel(until)];
       if (b - a >= 2.5) shading += `M${a} 0H${b}V${height}H${a}z`;

@@ -2,7 +2,7 @@
 // Steps, places on the time axis (minutes since 1970 if the plan has dates), and their names.
 
 const data = JSON.parse(document.getElementById("data").textContent);
-const DAY = 1440;
+const DAY = 1440, WEEK = 7 * DAY;
 const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
 const WEEKDAYS = "Sun Mon Tue Wed Thu Fri Sat".split(" ");
 
@@ -16,15 +16,27 @@ function lastWhere(items, test) {
   return Math.max(0, low - 1);
 }
 
+// An anchor is the minutes worked and the place where a run of working time begins.
+const [lastWorked, lastPlace] = data.anchors.at(-1);
+
 function placeOf(step, isFinish = false) {
-  const [first, x] = data.anchors[lastWhere(data.anchors, ([s]) => isFinish ? s < step : s <= step)];
-  return x + (step - first) * data.stepLength;
+  let worked = step * data.stepLength;
+  const beyond = data.weeklyMinutes ? (worked - lastWorked) / data.weeklyMinutes : -1;
+  const weeks = Math.max(0, isFinish ? Math.ceil(beyond) : Math.floor(beyond) + 1);
+  worked -= weeks * data.weeklyMinutes;
+  const [first, x] = data.anchors[lastWhere(data.anchors, ([m]) => isFinish ? m < worked : m <= worked)];
+  return x + worked - first + weeks * WEEK;
 }
 
+const weeksBeyond = x => data.weeklyMinutes ? Math.max(0, Math.floor((x - lastPlace) / WEEK) + 1) : 0;
+
 function stepAt(x) {
+  const weeks = weeksBeyond(x);
+  x -= weeks * WEEK;
   const run = lastWhere(data.anchors, anchor => anchor[1] <= x);
   const [first, begins] = data.anchors[run];
-  return Math.min(first + (x - begins) / data.stepLength, data.anchors[run + 1]?.[0] ?? Infinity);
+  const worked = Math.min(first + x - begins, data.anchors[run + 1]?.[0] ?? Infinity);
+  return (worked + weeks * data.weeklyMinutes) / data.stepLength;
 }
 
 const valueAt = (points, step) => points[lastWhere(points, ([s]) => s <= step)][1];
@@ -52,10 +64,23 @@ function spanText(span) {
   return (data.dated ? "" : "Step ") + (start === finish ? start : `${start} to ${finish}`);
 }
 
-const nonWorking = [
-  ...data.anchors.slice(1).map(([step, x]) => [placeOf(step, true), x]),
-  ...data.idle.map(([since, until]) => [placeOf(since, true), placeOf(until)]),
-].filter(([since, until]) => until - since > 1e-3);
+const isGap = ([since, until]) => until - since > 1e-3;
+const gaps = data.anchors.slice(1).map(([worked, x], run) => {
+  const [first, begins] = data.anchors[run];
+  return [begins + worked - first, x];
+}).filter(isGap);
+const weeklyGaps = gaps.filter(([, until]) => until > lastPlace - WEEK);
+const idle = data.idle.map(([since, until]) => [placeOf(since, true), placeOf(until)]).filter(isGap);
+
+// The weekly gaps are repeated only where they are in view, and wide enough to be seen.
+function* nonWorking({ from, to, perPixel }) {
+  yield* gaps;
+  yield* idle;
+  if (WEEK < 2.5 * perPixel) return;
+  for (let weeks = Math.max(1, weeksBeyond(from)); weeks <= weeksBeyond(to); weeks++) {
+    for (const gap of weeklyGaps) yield gap.map(x => x + weeks * WEEK);
+  }
+}
 
 const every = (size, shift, label) => ({
   size, label,
@@ -91,7 +116,7 @@ function tiers(perPixel) {
     [42, days, every(240, 0, clockText)],
     [42, named, every(DAY, 0, weekday)],
     [20, named, every(DAY, 0, dayNumber)],
-    [22, named, every(7 * DAY, 4 * DAY, dayNumber)],
+    [22, named, every(WEEK, 4 * DAY, dayNumber)],
     [30, years, months(1, monthName)],
     [26, years, months(3, x => `Q${dateOf(x).getUTCMonth() / 3 + 1}`)],
     [36, null, years],

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from calendar import monthrange
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
 from itertools import islice
 
@@ -42,7 +42,8 @@ def _calendar(fields: Fields, base: WorkCalendar | None) -> WorkCalendar:
     special: dict[date, Shifts] = {}
     for work_week in fields.all("WorkWeeks", "WorkWeek"):
         changed = _weekdays(work_week.all("WeekDays", "WeekDay") + work_week.all("WeekDay"), week)
-        special |= {d: changed[d.weekday()] for d in _period(work_week) if d.weekday() in changed}
+        dates = map(date.fromordinal, _period(work_week))
+        special |= {day: changed[day.weekday()] for day in dates if day.weekday() in changed}
     special |= base.exceptions
     # Older versions read exceptions as weekdays of type 0, so newer ones write them twice.
     exceptions = fields.all("Exceptions", "Exception") or [d for d in days if d["DayType"] == "0"]
@@ -72,49 +73,48 @@ def _minutes(fields: Fields, name: str) -> int:
     return int(match[1]) * 60 + int(match[2])
 
 
-def _period(owner: Fields) -> list[date]:
+def _period(owner: Fields) -> range:
+    """The ordinals of its days."""
     for period in owner.all("TimePeriod"):
         since, until = period.date("FromDate"), period.date("ToDate")
         if since and until:
             if period["ToDate"][11:16] in ("23:59", "24:00"):
                 until -= timedelta(hours=1)  # it may have been rounded into the next day
-            return list(map(date.fromordinal, range(since.toordinal(), until.toordinal() + 1)))
-    return []
+            return range(since.toordinal(), until.toordinal() + 1)
+    return range(0)
 
 
 def _occurrences(exception: Fields) -> Iterator[date]:
     period, kind = _period(exception), exception.whole("Type", _DAILY)
     every = max(1, exception.whole("Period", 1))
-    weekdays, month = exception.whole("DaysOfWeek"), exception.whole("Month") + 1
-    month_day, item = exception.whole("MonthDay", 1), exception.whole("MonthItem")
-    position = exception.whole("MonthPosition")
-
-    def occurs(day: date) -> bool:
-        first = period[0]
-        if kind == _EVERY_FEW_DAYS:
-            return (day - first).days % every == 0
-        if kind == _WEEKLY:  # ordinals divisible by 7 are Sundays, as is the lowest bit
-            weeks = day.toordinal() // 7 - first.toordinal() // 7
-            return weeks % every == 0 and bool(weekdays >> day.toordinal() % 7 & 1)
-        if kind in (_YEARLY_BY_DATE, _YEARLY_BY_POSITION):
-            in_month = day.month == month
-        elif kind in (_MONTHLY_BY_DATE, _MONTHLY_BY_POSITION):
-            in_month = (12 * (day.year - first.year) + day.month - first.month) % every == 0
-        else:
-            return True
-        if kind in (_YEARLY_BY_DATE, _MONTHLY_BY_DATE):
-            return in_month and day.day == min(month_day, monthrange(day.year, day.month)[1])
-        return in_month and _is_at_position(day, item, position)
-
+    days: Iterable[int] = period
+    if kind == _EVERY_FEW_DAYS:
+        days = period[::every]
+    elif kind == _WEEKLY:  # ordinals divisible by 7 are Sundays, as is the lowest bit
+        weekdays, first = exception.whole("DaysOfWeek"), period.start // 7
+        days = (d for d in period if (d // 7 - first) % every == 0 and weekdays >> d % 7 & 1)
+    elif period and _YEARLY_BY_DATE <= kind <= _MONTHLY_BY_POSITION:
+        days = filter(period.__contains__, _one_a_month(exception, kind, period, every))
     count = exception.whole("Occurrences") if exception.flag("EnteredByOccurrences") else 0
-    return islice(filter(occurs, period), count if count > 0 and kind != _DAILY else None)
+    return map(date.fromordinal, islice(days, count if count > 0 and kind != _DAILY else None))
 
 
-def _is_at_position(day: date, item: int, position: int) -> bool:
-    """`item` is 0 for any day, 1 a weekday, 2 a weekend day, and 3 to 9 Sunday to Saturday."""
+def _one_a_month(exception: Fields, kind: int, period: range, every: int) -> Iterator[int]:
+    """The day in each month that has one. Months are counted from January of the year 0."""
+    first, last = (
+        12 * d.year + d.month - 1 for d in map(date.fromordinal, (period[0], period[-1]))
+    )
+    if kind in (_YEARLY_BY_DATE, _YEARLY_BY_POSITION):
+        first, every = first + (exception.whole("Month") - first) % 12, 12
+    month_day, item = max(1, exception.whole("MonthDay", 1)), exception.whole("MonthItem")
+    position = exception.whole("MonthPosition")
+    # `item` is 0 for any day, 1 a weekday, 2 a weekend day, and 3 to 9 Sunday to Saturday.
     weekdays = {0: range(7), 1: range(5), 2: range(5, 7)}.get(item, [(item + 3) % 7])
-    if day.weekday() not in weekdays:
-        return False
-    opening, length = monthrange(day.year, day.month)
-    fitting = [n + 1 for n in range(length) if (opening + n) % 7 in weekdays]
-    return day.day == fitting[position if 0 <= position < _LAST else -1]
+    for year, month in (divmod(months, 12) for months in range(first, last + 1, every)):
+        opening, length = monthrange(year, month + 1)
+        if kind in (_YEARLY_BY_DATE, _MONTHLY_BY_DATE):
+            day = min(month_day, length)
+        else:
+            fitting = [n + 1 for n in range(length) if (opening + n) % 7 in weekdays]
+            day = fitting[position if 0 <= position < _LAST else -1]
+        yield date(year, month + 1, day).toordinal()

@@ -11,7 +11,6 @@ from levelwise.formats.plans.mspdi.timephased import daily_rows
 from levelwise.formats.plans.plan import Rule, Task
 from levelwise.formats.plans.revision import Change, Revision
 from levelwise.formats.plans.xml_fields import (
-    Element,
     Fields,
     insert_before,
     new_element,
@@ -20,6 +19,7 @@ from levelwise.formats.plans.xml_fields import (
     serialised,
     update,
 )
+from levelwise.formats.xml_text import Element
 
 CODES = {rule: code for code, rule in RULES.items()}
 WORKING_DAYS, ELAPSED_DAYS = 7, 8  # formats of a duration

@@ -23,7 +23,8 @@ from levelwise.formats.plans.plan import (
 )
 from levelwise.formats.plans.remarks import Remarks
 from levelwise.formats.plans.shifts import either, together
-from levelwise.formats.plans.xml_fields import Element, Fields, is_elapsed, local_name, parse
+from levelwise.formats.plans.xml_fields import Fields, is_elapsed, local_name, parse
+from levelwise.formats.xml_text import Element
 from levelwise.model.errors import InputError
 from levelwise.model.links import LinkKind
 

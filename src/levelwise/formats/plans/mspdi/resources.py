@@ -16,6 +16,10 @@ REMAINING_WORK = "1"  # the type of an assignment's timephased rows that are sti
 _WORK_RESOURCE = 1
 _FIRST_DATE = datetime(1984, 1, 2)  # what stands for "since ever"
 _LAST_DATE = datetime(2049, 12, 31)
+_CAN_LEVEL = (
+    "'Can Level' is not honoured, as converters switch it off; these resources have it off and "
+    "count all the same (--resources names those to level)"
+)
 
 
 def assignments_by_task(project: Fields) -> defaultdict[str, list[Fields]]:
@@ -61,6 +65,8 @@ class Resources:
             if units is not None and units < 0:
                 raise fields.error("Units", "is a negative number of units")
             flat = Assignment(self._ids[fields["ResourceUID"]], 1 if units is None else units)
+            if not self._fields[fields["ResourceUID"]].flag("CanLevel", default=True):
+                self._remarks.add(_CAN_LEVEL, flat.resource)
             contoured = fields.whole("WorkContour") != 0
             pieces = _contour(fields, flat, clock, minute(begins)) if contoured and begins else []
             if contoured and not pieces:

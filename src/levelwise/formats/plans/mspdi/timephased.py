@@ -8,7 +8,8 @@ from itertools import groupby
 from levelwise.formats.plans.clock import Clock, moment
 from levelwise.formats.plans.mspdi.resources import REMAINING_WORK
 from levelwise.formats.plans.plan import DAY
-from levelwise.formats.plans.xml_fields import Element, duration_text, new_element
+from levelwise.formats.plans.xml_fields import duration_text, new_element
+from levelwise.formats.xml_text import Element
 
 _DAYS = 2  # the unit of a row
 

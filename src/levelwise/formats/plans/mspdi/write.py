@@ -26,7 +26,8 @@ from levelwise.formats.plans.plan import (
     Task,
     WorkCalendar,
 )
-from levelwise.formats.plans.xml_fields import Element, duration_text, new_element
+from levelwise.formats.plans.xml_fields import duration_text, new_element
+from levelwise.formats.xml_text import Element
 
 NAMESPACE = "http://schemas.microsoft.com/project"
 _TEXT_1 = 188743731  # the field that takes ids which are no numbers

@@ -9,7 +9,8 @@ from levelwise.formats.plans.p6_slots import holding_slot
 from levelwise.formats.plans.revision import Change, Revision
 from levelwise.formats.plans.xer.read import RULES, SLOTS, XerSource
 from levelwise.formats.plans.xer.resources import grouped
-from levelwise.formats.plans.xer.tables import LINE_END, Row, parse, wide_encoding
+from levelwise.formats.plans.xer.tables import LINE_END, Row, parse
+from levelwise.formats.text import wide_encoding
 
 _CODES = {rule: code for code, rule in RULES.items()}
 _LINK_FIELDS = ("task_pred_id", "task_id", "pred_task_id", "proj_id", "pred_proj_id", "pred_type")

@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-import codecs
 import re
 from collections import defaultdict
 from dataclasses import dataclass
 from datetime import datetime
 from math import isfinite
 
+from levelwise.formats.code_pages import likeliest_code_page
 from levelwise.formats.plans.clock import FIRST_YEAR, LAST_YEAR
+from levelwise.formats.text import is_utf8, wide_encoding
 from levelwise.model.errors import InputError
 from levelwise.model.validation import MAX_ACTIVITIES
 
 MAX_LINES = 3_000_000
+MAX_CELLS = 40_000_000
 
-_ALPHABETS = ["cp1251", "cp1256", "cp1253", "cp1255", "cp1250", "cp1252", "cp1254", "cp1257"]
-_EAST_ASIAN = ["cp874", "cp932", "gbk", "cp949", "cp950"]
 _NAMED_TABLES = ("TASK", "PROJWBS", "RSRC", "CALENDAR")
 LINE_END = re.compile(r"(\r*\n|\r(?=%))")
 
@@ -74,18 +74,9 @@ class Row:
 Tables = defaultdict[str, list[Row]]
 
 
-def wide_encoding(data: bytes) -> str | None:
-    """The form of UTF-16, if it is one. These keep a byte-order mark as a character."""
-    if data.startswith(codecs.BOM_UTF16_LE) or data[1:2] == b"\0":
-        return "utf-16-le"
-    if data.startswith(codecs.BOM_UTF16_BE) or data[:1] == b"\0":
-        return "utf-16-be"
-    return None
-
-
 def decode(data: bytes, encoding: str | None) -> tuple[str, tuple[str, ...]]:
     """The text, and a note if its code page had to be guessed."""
-    _check_size(data.replace(b"\0", b"") if wide_encoding(data) else data)
+    _check_size(data)
     if encoding := wide_encoding(data) or encoding:
         try:
             return data.decode(encoding, "replace"), ()
@@ -101,35 +92,23 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, tuple[str, ...]]:
     sample = "\n".join(dict.fromkeys(c for c in cells if not c.isascii())).encode("latin-1")
     if not sample:
         return data.decode("cp1252", "replace"), ()
-    encoding = _code_page(sample)
+    encoding = "utf-8" if is_utf8(sample) else likeliest_code_page(sample)
     note = f"The file does not name its encoding. Names were read as {encoding}; see --encoding."
     return data.decode(encoding, "replace"), (note,)
 
 
-def _code_page(sample: bytes) -> str:
-    try:
-        sample.decode("utf-8")
-    except UnicodeDecodeError:
-        pass
-    else:
-        return "utf-8"
-    if not re.search(rb"[\xc0-\xff]{3}|[\x80-\xff]{4}", sample):  # only a Latin script is so sparse
-        return "cp1252"
-    from charset_normalizer import from_bytes
-
-    pages = _ALPHABETS + (_EAST_ASIAN if re.search(rb"[\xa1-\xbf]|[\x81-\x8f]", sample) else [])
-    # A few short names are too little for the detector, so they are repeated.
-    text = b" ".join([sample] * (1 + 200 // len(sample)))
-    best = from_bytes(text, cp_isolation=pages, threshold=0.5).best()
-    return "cp1252" if best is None else best.encoding
-
-
 def _check_size(data: bytes) -> None:
-    if data.count(b"\n" if b"\n" in data else b"\r") > MAX_LINES:
+    encoding = wide_encoding(data) or "ascii"
+    line_feed, tab, table, tasks, row = (
+        text.encode(encoding) for text in ("\n", "\t", "%T\t", "%T\tTASK", "%R\t")
+    )
+    if (data.count(line_feed) or data.count(b"\r")) > MAX_LINES:
         raise InputError(f"the file is beyond the limit of {MAX_LINES:,} lines")
-    if tasks := re.search(rb"%T\tTASK\s", data):
-        end = data.find(b"%T\t", tasks.end())
-        if data.count(b"%R\t", tasks.end(), len(data) if end < 0 else end) > MAX_ACTIVITIES:
+    if data.count(tab) > MAX_CELLS:
+        raise InputError(f"the file is beyond the limit of {MAX_CELLS:,} cells")
+    if heading := re.search(tasks + rb"\0?\s", data):
+        end = data.find(table, heading.end())
+        if data.count(row, heading.end(), len(data) if end < 0 else end) > MAX_ACTIVITIES:
             raise InputError(f"the activities are beyond the limit of {MAX_ACTIVITIES:,}")
 
 
