@@ -10,7 +10,7 @@ from functools import partial
 from math import isfinite
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypedDict, Unpack
+from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
 from levelwise import formats
 from levelwise.formats.files import check_destination
@@ -26,8 +26,11 @@ from levelwise.solving import solve as solving
 from levelwise.solving.result import Result
 from levelwise.solving.settings import Settings
 from levelwise.solving.watch import Progress
-from levelwise.studies import judging, overview
-from levelwise.studies.exporting import Exported, export_model
+from levelwise.studies import judging
+
+if TYPE_CHECKING:
+    from levelwise.studies.exporting import Exported
+    from levelwise.studies.overview import Analysis
 
 File = str | PathLike[str]
 
@@ -88,7 +91,11 @@ _READING = tuple(field.name for field in fields(ReadOptions))
 _LIMITS = ("time_limit", "iterations", "seed", "workers")
 # Measured seconds for each activity after the search; a pair is without and with a planner's dates.
 _FINISHING, _WRITING, _DRAWING = (25e-6, 70e-6), (50e-6, 200e-6), 350e-6
-_LOADING_PLOTLY, _SHORT = 0.3, 0.75
+_LOADING_PLOTLY = 0.3
+# The same for each activity and link, to put a conflict into words.
+_WORDING = 20e-6
+# With no more time than this, the search gets all of it.
+_SHORT = 0.75
 
 
 def read(path: File, **options: Unpack[ReadKeywords]) -> Project:
@@ -124,11 +131,13 @@ def solve(
     return _run(source, objective, dict(options))
 
 
-def analyze(source: Project | File, /, **options: Unpack[ProblemKeywords]) -> overview.Analysis:
+def analyze(source: Project | File, /, **options: Unpack[ProblemKeywords]) -> Analysis:
     """Earliest and latest times, floats, peaks, bounds and indicators.
 
     Raises `Contradiction` if the links and dates allow no schedule.
     """
+    from levelwise.studies import overview
+
     settings: dict[str, Any] = dict(options)
     return overview.analyze(load(source, settings), Settings(**settings))
 
@@ -174,6 +183,8 @@ def export(
     **options: Unpack[ProblemKeywords],
 ) -> Exported:
     """Write the model that a `milp:` method would solve, as .mps or .lp."""
+    from levelwise.studies.exporting import export_model
+
     settings: dict[str, Any] = dict(options)
     project = load(source, settings)
     settings |= {"method_options": method_options, "hard_capacities": hard_capacities}
@@ -219,7 +230,11 @@ def leaving_time(budget: Budget, project: Project, out: Path | None, report: Pat
     dated = project.origin is not None
     each = _FINISHING[dated] + (out is not None) * _WRITING[dated] + (report is not None) * _DRAWING
     needed = each * len(project.activities) + (report is not None) * _LOADING_PLOTLY
-    return budget.keeping(min(needed, max(0.0, budget.remaining - _SHORT) / 2))
+    return _keeping(budget, needed)
+
+
+def _keeping(budget: Budget, seconds: float) -> Budget:
+    return budget.keeping(min(seconds, max(0.0, budget.remaining - _SHORT) / 2))
 
 
 def explained(result: Result, budget: Budget) -> Result:
@@ -229,10 +244,10 @@ def explained(result: Result, budget: Budget) -> Result:
     with budget.loading():
         from levelwise.studies.conflicts import explain
 
+    project = result.project
+    budget = _keeping(budget, _WORDING * (len(project.activities) + len(project.links)))
     # Iterations alone set no time limit, and shrinking a conflict can take very long.
-    own = budget.part(
-        budget.remaining if isfinite(budget.remaining) else solving.DEFAULT_TIME_LIMIT
-    )
+    own = budget.part() if isfinite(budget.remaining) else budget.part(solving.DEFAULT_TIME_LIMIT)
     try:
         conflict = explain(result, own)
     except KeyboardInterrupt:

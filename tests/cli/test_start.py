@@ -82,6 +82,16 @@ def test_another_release_of_numba_keeps_its_own_cache(kernels, tmp_path):
     assert list(tmp_path.glob("__pycache__/caller.*.nbi"))
 
 
+def test_with_no_folder_to_write_to_the_cache_is_a_private_temporary_one(kernels, tmp_path):
+    # A file in the way stops even the administrator, whom permissions do not.
+    (blocked := tmp_path / "__pycache__").touch()
+    places = {"HOME": str(blocked), "XDG_CACHE_HOME": str(blocked), "TMPDIR": str(tmp_path)}
+    assert kernels(before=f"import os; os.environ.update({places})")["row"] == [0, 2, 4]
+    (folder,) = tmp_path.glob("levelwise-kernels-*")
+    assert list(folder.rglob("caller.*.nbc"))
+    assert not folder.stat().st_mode & 0o077
+
+
 def loaded_by(*words):
     code = f"""
 import sys
@@ -104,3 +114,18 @@ def test_a_command_loads_no_library_that_it_does_not_need(tmp_path):
     words = ("level", file, "--method", "search", "--iterations", 5, "--capacity", "R1=3")
     # The first run may compile.
     assert any(loaded_by(*words) & {"numba", *never} == {"numba"} for _ in range(2))
+
+
+def test_first_solves_in_two_threads_at_once_lose_no_method():
+    code = """
+from concurrent.futures import ThreadPoolExecutor
+import levelwise
+from levelwise.generators.networks import random_network
+
+project = random_network(10, max_lags=0, finish_to_start=True, resource_strength=0)
+runs = [(levelwise.level, "search"), (levelwise.level, "dynamic"), (levelwise.solve, "search")]
+with ThreadPoolExecutor(3) as pool:
+    futures = [pool.submit(run, project, method=name, iterations=5) for run, name in runs]
+    print(*(future.result().warnings for future in futures))
+"""
+    assert python(code).split() == ["()"] * 3

@@ -14,7 +14,7 @@ from levelwise.model.compiling import command_start
 if TYPE_CHECKING:
     import typer
 
-# Each is alone in the module of its name, and in a hurry.
+# Each is in the module of its name, so the other commands need not be built for it.
 _QUICK = ("level", "solve", "analyze", "check", "example")
 
 
@@ -25,16 +25,14 @@ def build_app(wanted: str | None = None) -> typer.Typer:
     from levelwise.cli import commands
     from levelwise.cli.app import app
 
-    names = (
-        [wanted] if wanted in _QUICK else [found.name for found in iter_modules(commands.__path__)]
-    )
-    for name in names:
-        import_module(f"{commands.__name__}.{name}")
+    for module in iter_modules(commands.__path__):
+        if wanted not in _QUICK or module.name == wanted:
+            import_module(f"{commands.__name__}.{module.name}")
     return app
 
 
 def main() -> None:
-    # All that the process has done so far took processor time, which needs no system's own calls.
+    # So far the process has only computed, so its processor time is its age.
     command_start.append(time.monotonic() - time.process_time())
     # Importing Numba makes many objects and no garbage, and collecting so often only slows it.
     gc.set_threshold(300_000)
@@ -47,6 +45,7 @@ def main() -> None:
     try:
         build_app(*sys.argv[1:2])(prog_name="levelwise")
     except KeyboardInterrupt:
+        # Before a command has begun.
         sys.exit(130)
     except SystemExit as exit:
         watch = sys.modules.get("levelwise.solving.watch")

@@ -22,7 +22,7 @@ _LINE_WIDTH = 76
 @contextmanager
 def live_progress() -> Iterator[Callable[[Progress], None] | None]:
     """A `progress` callback that redraws one line on a terminal. Announces the one-time compile."""
-    from levelwise.model.compiling import compile_clock
+    from levelwise.model.compiling import COMPILING, compile_clock
     from levelwise.solving.summary import number
 
     terminal = sys.stderr.isatty()
@@ -33,11 +33,7 @@ def live_progress() -> Iterator[Callable[[Progress], None] | None]:
         line = f"{state.seconds:5.1f} s  best {number(state.best)}  bound {number(state.bound)}"
         print(f"\r{line}  gap {gap}".ljust(_LINE_WIDTH), end="", file=sys.stderr, flush=True)
 
-    def announce() -> None:
-        message = "Compiling for this machine, once only; the time limit does not count it."
-        print(blank + message, file=sys.stderr, flush=True)
-
-    compile_clock.announce = announce
+    compile_clock.announce = lambda: print(blank + COMPILING, file=sys.stderr, flush=True)
     try:
         yield show if terminal else None
     finally:

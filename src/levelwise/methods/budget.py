@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import os
+import threading
 import time
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from contextlib import contextmanager
 from copy import copy
 from math import inf
 
 from levelwise.model.compiling import compile_clock, loading_clock
 
-# However long loading takes, it leaves a run half of its limit, and no less than this of it.
+# However long loading takes, it leaves a run half of its limit, and at least these seconds of it.
 _LEAST_SECONDS = 0.15
+# Two threads that enter Numba through different modules find them half imported.
+_one_import_at_a_time = threading.RLock()
 
 
 def available_cores() -> int:
@@ -111,6 +115,8 @@ class Budget:
         part._timer, part._ends = self._timer, self._ends - seconds
         return part
 
-    def loading(self) -> AbstractContextManager[None]:
+    @contextmanager
+    def loading(self) -> Iterator[None]:
         """For importing a library. That counts, but never takes more than half the time limit."""
-        return loading_clock
+        with loading_clock, _one_import_at_a_time:
+            yield

@@ -11,7 +11,7 @@ from levelwise.model.compiling import Function, kernel
 
 # Sums may be reordered, so that they vectorise; infinities and NaN keep their meaning.
 _LEAN = {"_nrt": False, "no_cfunc_wrapper": True, "fastmath": {"reassoc", "contract", "nsz"}}
-# Casts for kernels. A constant passed bare would have its callee compiled again for that value.
+# Casts for kernels, which a type checker lets pass as plain numbers.
 as_int: Any = np.int64
 as_bool: Any = np.bool_
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)

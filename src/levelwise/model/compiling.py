@@ -1,4 +1,4 @@
-"""Numba kernels: their decorators, and clocks for the time that compiling and loading take."""
+"""Numba kernels: their decorator, and clocks for the time that compiling and loading take."""
 
 from __future__ import annotations
 
@@ -10,14 +10,15 @@ from functools import cache
 from typing import Any, TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+COMPILING = "Compiling for this machine, once only; the time limit does not count it."
 
 
 class Stopwatch:
     """Seconds during which any thread has been inside `with stopwatch:`."""
 
-    def __init__(self) -> None:
+    def __init__(self, announce: Callable[[], None] | None = None) -> None:
         # Called once, when it next starts.
-        self.announce: Callable[[], None] | None = None
+        self.announce = announce
         self._lock = threading.Lock()
         self._depth = 0
         self._began = 0.0
@@ -43,7 +44,13 @@ class Stopwatch:
                 self._spent += time.monotonic() - self._began
 
 
-compile_clock = Stopwatch()
+def _log_compiling() -> None:
+    import logging
+
+    logging.getLogger("levelwise").warning(COMPILING)
+
+
+compile_clock = Stopwatch(_log_compiling)
 # Importing libraries, and fetching kernels from the cache or compiling them.
 loading_clock = Stopwatch()
 # When the process began, if it is a command. Its first run takes this, and counts from then on.
@@ -54,18 +61,9 @@ ctrl_c: ContextVar[threading.Event | None] = ContextVar("ctrl_c", default=None)
 
 def kernel(function: Function) -> Function:
     """Compile on first use, cached on disk, to run without the GIL."""
-    return _compiled(function, inline="never")
-
-
-def inlined(function: Function) -> Function:
-    """Like `kernel`, for a small function whose body is copied into its callers."""
-    return _compiled(function, inline="always")
-
-
-def _compiled(function: Function, inline: str) -> Function:
     from levelwise.model.kernel_cache import keep_on_disk
 
-    compiled = _numba().njit(nogil=True, error_model="numpy", inline=inline)(function)
+    compiled = _numba().njit(nogil=True, error_model="numpy")(function)
     # NUMBA_DISABLE_JIT leaves the function as it is.
     if compiled is not function:
         keep_on_disk(compiled)

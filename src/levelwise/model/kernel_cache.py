@@ -23,8 +23,6 @@ from typing import Any, TypeVar
 import numba
 import numpy as np
 
-from levelwise import __version__
-
 _KNOWN_RELEASE = "0.68."
 # The only symbols that machine code gets from the compiler's set-up and not from the runtime.
 _SYMBOLS_OF_THE_COMPILER = b"_numba_hashsecret"
@@ -32,11 +30,11 @@ Made = TypeVar("Made")
 
 
 def keep_on_disk(dispatcher: Any) -> None:
-    """Give a new kernel its cache."""
+    """Give a new kernel its cache, and spare it the compiler's needless work."""
     if not numba.__version__.startswith(_KNOWN_RELEASE):
         _in_some_folder(dispatcher.enable_caching)
         return
-    dispatcher._cache = KernelCache(dispatcher.py_func)
+    dispatcher._cache = KernelCache(dispatcher.py_func, dispatcher.targetoptions)
     # It would search every installed package for extensions to Numba.
     dispatcher._compilation_chain_init_hook = lambda: None
     # A callee would otherwise be compiled once more for each constant that it is passed.
@@ -49,8 +47,10 @@ def keep_on_disk(dispatcher: Any) -> None:
 class KernelCache:
     """One file for each signature: a digest of the sources, then the code. Written in one step."""
 
-    def __init__(self, function: FunctionType) -> None:
-        self._function = function
+    def __init__(self, function: FunctionType, options: dict[str, Any]) -> None:
+        self._function, self._options = function, options
+        # Now, while the file is still the one that was imported.
+        _digest_of(function.__code__.co_filename)
 
     @property
     def cache_path(self) -> str:
@@ -96,7 +96,8 @@ class KernelCache:
         for table in _tables_in(signature):
             functions += getattr(table, "__kernels__", ())
         sources = [source for function in functions for source in _sources(function, seen)]
-        return sha256(repr((__version__, numba.__version__, sources)).encode()).digest()
+        options = {k: sorted(v) if isinstance(v, set) else v for k, v in self._options.items()}
+        return sha256(repr((numba.__version__, options, sources)).encode()).digest()
 
     def _file(self, signature: Any, machine: Any) -> Path:
         # The name of a Numba type leaves out a named tuple's fields.
@@ -109,7 +110,7 @@ class KernelCache:
 def _tables_in(kinds: Any) -> Iterator[Any]:
     """The classes of named tuples. One lists in `__kernels__` what is chosen by its type."""
     for kind in kinds:
-        if isinstance(kind, numba.types.BaseNamedTuple):
+        if hasattr(kind, "instance_class") and hasattr(kind, "fields"):
             yield kind.instance_class
         if isinstance(kind, numba.types.BaseTuple):
             yield from _tables_in(kind)
@@ -152,9 +153,9 @@ def _digest_of(file: str) -> bytes:
 def _link_the_runtime() -> None:
     """Numba does this while it compiles its reference counting, of which a kernel has a copy."""
     from llvmlite.binding import add_symbol
-    from numba.core.runtime import _nrt_python
+    from numba.core.runtime._nrt_python import c_helpers
 
-    for name, address in _nrt_python.c_helpers.items():
+    for name, address in c_helpers.items():
         add_symbol(name if name.startswith("_") else f"NRT_{name}", address)
 
 
@@ -163,7 +164,7 @@ def _in_some_folder(make: Callable[[], Made]) -> Made:
         return make()
     except RuntimeError:
         # Neither the package nor the home folder is writable (numba issue 5566).
-        numba.config.CACHE_DIR = _private_folder()
+        numba.config.CACHE_DIR = _private_folder()  # type: ignore[attr-defined]
         return make()
 
 

@@ -17,7 +17,8 @@ _POLL_SECONDS = 0.05
 _PROGRESS_SECONDS = 0.2
 # How long a method may take to hand in its last result: at the time limit, and after Ctrl-C.
 _GRACE_SECONDS, _GRACE_AFTER_CTRL_C = 0.15, 2.0
-_running: set[threading.Event] = set()
+# For each method that is running: the event of its end, its budget, and the event of its Ctrl-C.
+_running: dict[threading.Event, tuple[Budget, threading.Event]] = {}
 
 
 class Progress(NamedTuple):
@@ -47,13 +48,16 @@ def run_watched(
     incumbent: Incumbent,
     progress: Callable[[Progress], None] | None,
 ) -> bool:
-    """Returns whether the user interrupted. A method that overruns is left to end on its own."""
+    """Cancels `budget` at the end, and returns whether the user interrupted.
+
+    A method that overruns is left to end on its own.
+    """
     ended, pressed = threading.Event(), threading.Event()
     errors: list[Exception] = []
 
     def run() -> None:
         ctrl_c.set(pressed)
-        _running.add(ended)
+        _running[ended] = budget, pressed
         try:
             method()
         except KeyboardInterrupt:
@@ -61,7 +65,7 @@ def run_watched(
         except Exception as error:
             errors.append(error)
         finally:
-            _running.discard(ended)
+            del _running[ended]
             ended.set()
 
     try:
@@ -97,5 +101,7 @@ def has_stragglers() -> bool:
 @atexit.register
 def _await_stragglers() -> None:
     # A solver's native thread can crash the process if the interpreter goes away under it.
-    for ended in tuple(_running):
+    for ended, (budget, pressed) in list(_running.items()):
+        budget.cancel()
+        pressed.set()
         ended.wait(30)
