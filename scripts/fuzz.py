@@ -21,7 +21,7 @@ from random import Random
 
 import levelwise
 from levelwise import formats
-from levelwise.model.errors import InputError
+from levelwise.model.errors import InputError, LevelwiseError
 from tests.formats.damage import damaged, read_or_refused
 
 SAMPLES = Path(__file__).parents[1] / "tests/formats/samples"
@@ -42,7 +42,7 @@ def use(path):
             levelwise.check(SAMPLES / "small.rcp", path)
     elif project := read_or_refused(path):
         for suffix in (".json", ".csv", ".xml", ".xer", ".sch"):
-            with suppress(InputError):
+            with suppress(LevelwiseError):
                 formats.write_project(project, path.with_name(f"written{suffix}"))
 
 

@@ -21,6 +21,14 @@ def outcomes(path, data, count, read=formats.read):
     return set(found)
 
 
+def changed(workbook, folder, part, change):
+    path = folder / f"changed{workbook.suffix}"
+    with zipfile.ZipFile(workbook) as old, zipfile.ZipFile(path, "w") as new:
+        for name in old.namelist():
+            new.writestr(name, change(old.read(name)) if name == part else old.read(name))
+    return path
+
+
 @pytest.mark.parametrize(
     "name", sorted(p.name for p in SAMPLES.iterdir() if "schedule" not in p.name)
 )
@@ -178,16 +186,26 @@ def test_declarations_are_refused_before_they_are_read(tmp_path):
 )
 def test_nor_are_entities_expanded_in_a_workbook(tmp_path, part, root, text, message):
     formats.write_project(formats.read(SAMPLES / "tasks.csv"), tmp_path / "a.xlsx")
-    head = b'<!DOCTYPE x [<!ENTITY e "%b">]>' % text
-    with (
-        zipfile.ZipFile(tmp_path / "a.xlsx") as old,
-        zipfile.ZipFile(tmp_path / "p.xlsx", "w") as new,
-    ):
-        for name in old.namelist():
-            changed = old.read(name).replace(text, b"&e;").replace(root, head + root)
-            new.writestr(name, changed if name == part else old.read(name))
+    head = b'<!DOCTYPE x [<!ENTITY e "%b">]>' % text + root
+    path = changed(
+        tmp_path / "a.xlsx",
+        tmp_path,
+        part,
+        lambda xml: xml.replace(text, b"&e;").replace(root, head),
+    )
     with pytest.raises(InputError, match=message):
-        formats.read(tmp_path / "p.xlsx")
+        formats.read(path)
+
+
+def test_an_ods_that_ends_within_a_table_is_refused(tmp_path):
+    path = changed(
+        SAMPLES / "dated.ods",
+        tmp_path,
+        "content.xml",
+        lambda xml: xml[: xml.index(b"</table:table>")],
+    )
+    with pytest.raises(InputError, match=r"content\.xml: this is not well-formed"):
+        formats.read(path)
 
 
 def test_a_long_loop_is_named_in_short(tmp_path):

@@ -20,8 +20,15 @@ class _RootReached(Exception):
     pass
 
 
-class _Prolog:
-    """A target for the parser, which stops it at the root or before it reads any declaration."""
+class _Nothing:
+    """A target for the parser that builds no tree."""
+
+    def close(self) -> None:
+        pass
+
+
+class _Prolog(_Nothing):
+    """Stops the parser at the root, or before it reads any declaration."""
 
     def doctype(self, *_: object) -> None:
         raise InputError("the XML has a DOCTYPE or entities, which no planning tool writes")
@@ -29,18 +36,24 @@ class _Prolog:
     def start(self, *_: object) -> None:
         raise _RootReached
 
-    def close(self) -> None:
-        pass
-
 
 def parse_xml(data: bytes) -> Element:
+    return _parsed(data, None)
+
+
+def check_xml(data: bytes) -> None:
+    """Refuses what `parse_xml` does, without the memory for a tree."""
+    _parsed(data, _Nothing())
+
+
+def _parsed(data: bytes, target: _Nothing | None) -> Any:
     if data.count(b"<") > MAX_TAGS:
         raise InputError(f"the XML is beyond the limit of {MAX_TAGS:,} tags")
     data = data.lstrip(b" \t\r\n")
     try:
         with suppress(_RootReached):
             etree.fromstring(data, _parser(_Prolog()))
-        return etree.fromstring(data, _parser())
+        return etree.fromstring(data, _parser(target))
     except etree.XMLSyntaxError as error:
         cause = f"this is not well-formed XML: {error.msg}"
         if "Excessive depth" in error.msg:
@@ -48,7 +61,7 @@ def parse_xml(data: bytes) -> Element:
         raise InputError(cause, line=error.lineno) from None
 
 
-def _parser(target: Any = None) -> Any:
+def _parser(target: Any) -> Any:
     return etree.XMLParser(resolve_entities=False, no_network=True, target=target)
 
 

@@ -12,6 +12,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+_MOST_SECONDS = 30  # of processor time, so that it also ends if its caller has been killed
+
 
 def main(most_cells: int, most_memory: int, suffix: str) -> None:
     from python_calamine import CalamineError, PasswordError, SheetTypeEnum
@@ -20,6 +22,7 @@ def main(most_cells: int, most_memory: int, suffix: str) -> None:
         import resource
 
         resource.setrlimit(resource.RLIMIT_DATA, (most_memory, most_memory))
+        resource.setrlimit(resource.RLIMIT_CPU, (_MOST_SECONDS, _MOST_SECONDS))
     sheets = []
     try:
         book = _opened(sys.stdin.buffer.read(), suffix)

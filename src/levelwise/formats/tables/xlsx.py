@@ -21,7 +21,7 @@ from lxml import etree
 
 from levelwise.formats.files import MEGABYTE
 from levelwise.formats.tables.sheets import MAX_CELL_LENGTH, Cell, Rows, Sheet, column_letters
-from levelwise.formats.xml_text import Element, parse_xml, xml_safe
+from levelwise.formats.xml_text import Element, check_xml, parse_xml, xml_safe
 from levelwise.model.errors import InputError
 
 MAX_UNPACKED_SIZE = 128 * MEGABYTE
@@ -30,7 +30,8 @@ DATE_FORMAT = "yyyy-mm-dd hh:mm"
 
 _WORKBOOK, _RELATIONS = "xl/workbook.xml", "xl/_rels/workbook.xml.rels"
 _STYLES, _TYPES = "xl/styles.xml", "[Content_Types].xml"
-_KINDS = {"content.xml": ".ods", "xl/workbook.bin": ".xlsb"}
+_ODS_CONTENT = "content.xml"
+_KINDS = {_ODS_CONTENT: ".ods", "xl/workbook.bin": ".xlsb"}
 _UNREADABLE = (
     *(zipfile.BadZipFile, zlib.error, EOFError, OSError),
     *(KeyError, ValueError, RuntimeError),
@@ -56,6 +57,9 @@ class Package:
         names = set(self._zip.namelist())
         self.is_xlsx = {_WORKBOOK, _RELATIONS, _STYLES, _TYPES} <= names
         self.suffix = next((suffix for part, suffix in _KINDS.items() if part in names), ".xlsx")
+        if _ODS_CONTENT in names:  # the cell reader never returns from one that is cut short
+            with self._naming_damage(_ODS_CONTENT):
+                check_xml(self._zip.read(_ODS_CONTENT))
 
     def complete(self, sheet: Sheet) -> None:
         """Adds indents, and errors and formulas without a value, which would pass for empty."""
@@ -130,20 +134,18 @@ class Package:
         return out.getvalue()
 
     @contextmanager
-    def _naming_damage(self) -> Iterator[None]:
+    def _naming_damage(self, part: str | None = None) -> Iterator[None]:
         try:
             yield
-        except InputError:
-            raise
+        except InputError as error:
+            raise InputError(error.cause, file=self._path, place=part or error.place) from None
         except _UNREADABLE as error:
             raise InputError(f"the workbook is damaged: {error}", file=self._path) from None
 
     def _tree(self, part: str) -> Element:
         if part not in self._trees:
-            try:
+            with self._naming_damage(part):
                 self._trees[part] = parse_xml(self._zip.read(part))
-            except InputError as error:
-                raise InputError(error.cause, file=self._path, place=part) from None
         return self._trees[part]
 
     @cached_property
