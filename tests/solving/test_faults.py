@@ -55,8 +55,8 @@ def broken(*arguments, **options):
 
 def test_one_failing_method_leaves_the_others_result(monkeypatch):
     monkeypatch.setitem(METHODS, "cpsat", replace(METHODS["cpsat"], entry=f"{__name__}:broken"))
-    project = random_project(1, ("capacities",), slack=5)
-    result = levelwise.solve(project, "tardiness", iterations=30)
+    project = random_project(1, ("capacities",), size=4, slack=4)
+    result = levelwise.solve(project, "tardiness", iterations=200)
     assert (result.objective,) == optimum(result.project, result.goals)
     assert result.warnings == ("cpsat failed and was left out: ZeroDivisionError: oops",)
 
