@@ -1,10 +1,16 @@
 """Plain projects with tight resources, and their optimum from all orders of the activities."""
 
+import csv
 import random
 from collections import Counter
 from dataclasses import replace
 
 from levelwise import ProjectBuilder
+
+
+def published(data, folder):
+    with open(data / "benchmarks" / folder / "bounds.csv", newline="") as file:
+        return {row["instance"]: row for row in csv.DictReader(file)}
 
 
 def crowded_project(seed, size, resources):

@@ -1,22 +1,16 @@
 """Published optima and infeasibility."""
 
-import csv
-
 import pytest
 
 from levelwise.formats import read
 from levelwise.solving.solve import solve
+from tests.makespan.projects import published
 
 SAMPLE = {
     "j30": ["j301_1.sm", "j309_2.sm", "j3013_8.sm", "j3029_3.sm", "j3037_1.sm", "j3045_2.sm"],
     "sm_j10": [f"PSP{number}.SCH" for number in range(1, 270, 34)],
     "ubo10": [f"psp{number}.sch" for number in range(1, 90, 11)],
 }
-
-
-def published(data, folder):
-    with open(data / "benchmarks" / folder / "bounds.csv", newline="") as file:
-        return {row["instance"]: row for row in csv.DictReader(file)}
 
 
 @pytest.mark.parametrize("folder", SAMPLE)

@@ -14,7 +14,7 @@ from levelwise.methods.workers import Job, run_together
 from levelwise.model.features import Feature
 from levelwise.solving.portfolio.stages import attempt, covers, guarded
 
-_SEARCH, _TREE = "search:genetic", "search:tree"
+_SEARCH, _TREE, _LEARNING = "search:genetic", "search:tree", "search:learning"
 # Up to these sizes CP-SAT goes first, is likely to end with a proof, and is worth a try at all.
 _TINY, _SMALL, _LARGE = 25, 65, 1200
 _FOR_THE_TREE, _FOR_BRANCHING = 40, 130
@@ -54,12 +54,31 @@ def _search(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
         attempt(_SEARCH, problem, budget, incumbent)
 
 
-def _prove(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
-    """CP-SAT on the first goal alone. If the model is too large, its workers search."""
+def _with_cpsat(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
+    """On the first goal alone. If the model is too large, its workers search."""
     if _is_open(incumbent):
         attempt("cpsat", _alone(problem), budget, incumbent)
     if budget.iterations is None:
         _search(problem, budget.part(seed=(budget.seed + 1) % 2**31), incumbent)
+
+
+def _prove(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
+    """The learning search takes one core, and CP-SAT the others or whatever that one refuses."""
+    learn = partial(attempt, _LEARNING, _alone(problem))
+    if budget.workers > 1 and budget.iterations is None and covers(_LEARNING, _alone(problem)):
+        own = partial(_prove, problem, budget.part(workers=1))
+        rest = partial(_with_cpsat, problem, budget.part(workers=budget.workers - 1))
+        run_together([own, rest], budget, incumbent)
+        return
+    if _is_open(incumbent):
+        learn(budget, incumbent)
+    _with_cpsat(problem, budget, incumbent)
+
+
+def _raise_bound(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
+    with budget.loading():
+        bounds = import_module("levelwise.methods.search.makespan.bounds")
+    bounds.raise_bound(problem, budget, incumbent)
 
 
 def _shorten(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
@@ -69,9 +88,9 @@ def _shorten(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
         attempt("bnb", _alone(problem), budget.part(1.0, share=0.2), incumbent)
     # CP-SAT ends these before Numba has loaded, or knows them far better than the search does.
     if size <= _TINY:
-        _prove(problem, budget.part(0.5, share=0.1), incumbent)
+        _with_cpsat(problem, budget.part(0.5, share=0.1), incumbent)
     elif stocked and size <= _FOR_BRANCHING:
-        _prove(problem, budget.part(1.0, share=0.1), incumbent)
+        _with_cpsat(problem, budget.part(1.0, share=0.1), incumbent)
     if size > _LARGE or (size > _SMALL and budget.remaining < _LEAST_SECONDS_TO_PROVE):
         if problem.features & _TRAPS and timed:
             _search(problem, budget.part(share=0.4), incumbent)
@@ -85,9 +104,7 @@ def _shorten(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
         _with_the_tree(problem, budget, incumbent)
         return
     if _is_open(incumbent):
-        with budget.loading():
-            bounds = import_module("levelwise.methods.search.makespan.bounds")
-        guarded("the energy bound", bounds.raise_bound, problem, budget.part(share=0.1), incumbent)
+        guarded("the energy bound", _raise_bound, problem, budget.part(share=0.1), incumbent)
     _search_and_prove(problem, budget, incumbent)
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from levelwise.methods.plug import Method
-from levelwise.model.features import Feature
+from levelwise.model.features import TEMPORAL, Feature
 from levelwise.model.objectives import NAMES
 
 if TYPE_CHECKING:
@@ -36,5 +36,14 @@ METHODS: tuple[Method, ...] = (
         frozenset({"makespan"}),
         exact=True,
         objection=lambda problem: "more than 64 activities" if problem.size > 64 else None,
+    ),
+    Method(
+        "search:learning",
+        "Search that learns from its dead ends; proves the makespan, also under maximum lags",
+        "levelwise.methods.search.makespan.learning.entry:search",
+        TEMPORAL | {Feature.CAPACITIES},
+        frozenset({"makespan"}),
+        exact=True,
+        objection=lambda problem: "more than 1,200 activities" if problem.size > 1200 else None,
     ),
 )

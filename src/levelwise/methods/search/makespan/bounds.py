@@ -17,7 +17,7 @@ from levelwise.methods.budget import Budget
 from levelwise.methods.incumbent import Incumbent
 from levelwise.methods.search.makespan.jit import outer
 from levelwise.methods.search.makespan.lanes import lowest_bit
-from levelwise.methods.search.makespan.layout import Layout
+from levelwise.methods.search.makespan.layout import Layout, clashes
 from levelwise.model.features import Feature
 
 SOURCE = "weighted energy"
@@ -58,14 +58,10 @@ def report(bound: int, problem: Problem, incumbent: Incumbent) -> None:
 
 def weightings(layout: Layout, budget: Budget | None = None) -> Weights:
     """Without a budget, the resources alone. The work over the horizon must fit in 64 bits."""
-    demands = np.zeros((len(layout.capacities), layout.size), np.int64)
-    for i, needs in enumerate(layout.all_needs):
-        for row, units in needs:
-            demands[row, i] = units
-    capacities = np.array(layout.capacities, np.int64)
+    demands, capacities = layout.demands, np.array(layout.capacities, np.int64)
     found = list(zip(demands, layout.capacities))
     if found and budget is not None and layout.size <= _MOST_FOR_PAIRS:
-        apart = _apart(layout, demands, capacities)
+        apart = _apart(layout)
         found.append((_clique(apart, layout.durations), 1))
         if layout.size <= _MOST_FOR_SETS:
             found += _dual(apart, demands, capacities, layout.durations, budget)
@@ -97,15 +93,14 @@ def _sample(values: Ints, count: int) -> Ints:
     return values[np.unique((np.linspace(0, 1, count) ** 2 * 0.9 * len(values)).astype(int))]
 
 
-def _apart(layout: Layout, demands: Ints, capacities: Ints) -> NDArray[np.bool_]:
+def _apart(layout: Layout) -> NDArray[np.bool_]:
     """Which pairs cannot overlap, for a resource or for a chain of finish-to-start links."""
     apart = np.zeros((layout.size, layout.size), bool)
     ordered = (layout.gaps >= 0) & (layout.tails < layout.heads)
     for tail, head in sorted(zip(layout.tails[ordered], layout.heads[ordered]), reverse=True):
         apart[tail] |= apart[head]
         apart[tail, head] = True
-    for row, capacity in zip(demands, capacities):
-        apart |= row[:, None] + row > capacity
+    apart |= clashes(layout.demands, layout.capacities)
     np.fill_diagonal(apart, False)
     return apart | apart.T
 

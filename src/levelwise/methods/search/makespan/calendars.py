@@ -10,6 +10,7 @@ import numpy as np
 from levelwise.analysis.network import Ints
 from levelwise.methods.search.makespan.draft import FOREVER
 from levelwise.methods.search.makespan.jit import hot, inner
+from levelwise.methods.search.makespan.rows import last_at_most
 from levelwise.model.calendar import Calendar
 
 SINCE, UNTIL, WORKED = range(3)
@@ -63,12 +64,7 @@ def new_calendars(all_runs: Sequence[Ints], horizon: int, mirrored: bool) -> Cal
 def run_at(calendars: Calendars, calendar: int, column: int, value: int) -> int:
     """The last run whose entry in the column is at most `value`; else the first."""
     first, runs = calendars
-    at, count = first[calendar], first[calendar + 1] - first[calendar]
-    while count > 1:
-        half = count >> 1
-        at += half if runs[at + half, column] <= value else 0
-        count -= half
-    return at
+    return last_at_most(runs, column, first[calendar], first[calendar + 1], value)
 
 
 @inner

@@ -11,13 +11,13 @@ from levelwise.analysis.contradiction import Contradiction
 from levelwise.analysis.network import Ints
 from levelwise.methods.budget import Budget
 from levelwise.methods.search.makespan.jit import hot, outer, signed
-from levelwise.methods.search.makespan.layout import Layout
+from levelwise.methods.search.makespan.layout import Layout, clashes
 from levelwise.methods.search.makespan.pushing import OFFSET, SINCE, UNTIL
 
 Matrix = NDArray[np.int32]
 
 _NO_PATH = -(2**30)
-_LONGEST_HORIZON = 2**26
+LONGEST_DISTANCE = 2**26
 # The cubes of the matrices' sizes may add up to this: about half a second's work.
 _MOST_STEPS = 2 * 10**9
 
@@ -37,17 +37,14 @@ def close_cycles(layout: Layout, constant: bool, budget: Budget) -> Closure:
     inside = np.flatnonzero(layout.cycle_end[layout.tails] == layout.cycle_end[layout.heads])
     inside = inside[np.argsort(layout.tails[inside], kind="stable")]
     tails = layout.tails[inside]
-    for since, until in layout.long_cycles if layout.horizon < _LONGEST_HORIZON else ():
+    for since, until in layout.long_cycles if layout.horizon < LONGEST_DISTANCE else ():
         count = until - since
         if steps + count**3 > _MOST_STEPS or budget.expired:
             continue
         steps += count**3
         arcs = inside[slice(*np.searchsorted(tails, (since, until)))]
-        matrix = np.full((count, count), _NO_PATH, np.int32)
-        lags = np.maximum(_NO_PATH, layout.problem.network.lags[arcs])
-        matrix[layout.tails[arcs] - since, layout.heads[arcs] - since] = lags
-        np.fill_diagonal(matrix, 0)
-        _close(matrix)
+        ends = layout.tails[arcs] - since, layout.heads[arcs] - since
+        matrix = longest_distances(count, *ends, layout.problem.network.lags[arcs])
         mirrored = np.full_like(matrix, _NO_PATH)
         if constant:
             durations = layout.durations[since:until]
@@ -60,14 +57,17 @@ def close_cycles(layout: Layout, constant: bool, budget: Budget) -> Closure:
     return Closure(cycles, np.concatenate(blocks, axis=1), held)
 
 
+def longest_distances(size: int, tails: Ints, heads: Ints, lags: Ints) -> Matrix:
+    """Where there is no path, the entry is about -2**30."""
+    matrix = np.full((size, size), _NO_PATH, np.int32)
+    np.maximum.at(matrix, (tails, heads), np.maximum(_NO_PATH, lags).astype(np.int32))
+    np.fill_diagonal(matrix, 0)
+    _close(matrix)
+    return matrix
+
+
 def _order_pairs(layout: Layout, since: int, matrix: Matrix, durations: Ints) -> None:
-    room = np.zeros((len(matrix), len(layout.capacities)), np.int64)
-    for row, needs in zip(room, layout.all_needs[since : since + len(matrix)]):
-        for resource, units in needs:
-            row[resource] = units
-    clash = np.zeros(matrix.shape, bool)
-    for column in np.flatnonzero(room.any(axis=0)):
-        clash |= room[:, column, None] + room[:, column] > layout.capacities[column]
+    clash = clashes(layout.demands[:, since : since + len(matrix)], layout.capacities)
     pair = _tighten(matrix, clash, durations)
     if pair >= 0:
         one, other = (layout.activities[since + i] for i in divmod(pair, len(matrix)))

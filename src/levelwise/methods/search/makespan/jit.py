@@ -13,8 +13,10 @@ from levelwise.model.compiling import Function
 
 # Python calls an outer kernel. The machine code of a hot one is copied into its callers.
 outer, hot = lean_kernel, lean_helper
-# Tables hold unsigned indices. One type for all calls keeps a kernel from compiling twice.
+# Most tables hold unsigned indices. One type for all calls keeps a kernel from compiling twice.
 signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+# An index that cannot be negative spares the test for counting from the end.
+unsigned: Callable[[Any], int] = np.uint32  # type: ignore[assignment]
 _INNER = {"_nrt": False, "no_cfunc_wrapper": True, "no_cpython_wrapper": True}
 
 
@@ -38,9 +40,11 @@ class Choice(Generic[Function]):
             lambda table, *others: self._functions[table.instance_class]
         )
 
-    def of(self, table: type) -> Callable[[Any], Any]:
+    def of(self, table: Any) -> Callable[[Any], Any]:
         def register(function: Callable[..., Any]) -> Callable[..., Any]:
             self._functions[table] = function
+            # The kernel cache follows calls by name, and this one has none.
+            table.__kernels__ = (*getattr(table, "__kernels__", ()), function)
             return function
 
         return register

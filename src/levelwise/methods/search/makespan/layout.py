@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from levelwise.analysis.bounds import energy_bound
 from levelwise.analysis.contradiction import Contradiction
@@ -169,6 +171,24 @@ class Layout:
     @cached_property
     def all_needs(self) -> list[list[tuple[int, int]]]:
         return [self.needs(mode) for mode in self.modes]
+
+    @cached_property
+    def demands(self) -> Ints:
+        """By row and mode."""
+        demands = np.zeros((len(self.capacities), len(self.modes)), np.int64)
+        for mode, needs in enumerate(self.all_needs):
+            for row, units in needs:
+                demands[row, mode] = units
+        return demands
+
+
+def clashes(demands: Ints, capacities: Iterable[int]) -> NDArray[np.bool_]:
+    """Which pairs of the columns need too much of some resource to overlap."""
+    clash = np.zeros((demands.shape[1],) * 2, bool)
+    for row, capacity in zip(demands, capacities):
+        if 2 * row.max() > capacity:
+            clash |= row[:, None] + row > capacity
+    return clash
 
 
 def links_of(size: int, tails: Ints, heads: Ints, lags: Ints, at_once: int = 1) -> Links:

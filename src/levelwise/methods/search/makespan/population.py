@@ -171,7 +171,7 @@ def admit_failure(
     if score <= bar(people):
         for place in range(size):
             draft.order[1 - direction, place] = draft.order[direction, size - 1 - place]
-        admit(people, modes, draft, score, np.bool_(True))  # type: ignore[arg-type]
+        admit(people, modes, draft, score, True)
 
 
 @outer

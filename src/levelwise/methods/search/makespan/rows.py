@@ -49,14 +49,20 @@ def reset(rows: Rows) -> None:
 
 
 @hot
-def locate(span: Ints, points: Ints, row: int, time: int) -> int:
-    """The last point at or before `time`."""
-    at, count = span[row, BEGIN], span[row, END] - span[row, BEGIN]
+def last_at_most(table: Ints, column: int, begin: int, end: int, value: int) -> int:
+    """Of these rows, sorted by the column, the last with at most `value` there; else the first."""
+    at, count = begin, end - begin
     while count > 1:
         half = count >> 1
-        at += half if points[at + half, TIME] <= time else 0
+        at += half if table[at + half, column] <= value else 0
         count -= half
     return at
+
+
+@hot
+def locate(span: Ints, points: Ints, row: int, time: int) -> int:
+    """The last point at or before `time`."""
+    return last_at_most(points, TIME, span[row, BEGIN], span[row, END], time)
 
 
 @hot

@@ -151,7 +151,7 @@ def explore(tree: Tree, memory: Memory, nodes: int) -> bool:
     state, path, size = tree.state, tree.path, tree.duration.size
     depth = state[DEPTH]
     if state[NODES] == 0:
-        path[CHILDREN, 0] = _branch(tree, np.int64(0), np.int64(0), np.int64(-1))  # type: ignore[arg-type]
+        path[CHILDREN, 0] = _branch(tree, 0, 0, -1)
     until = state[NODES] + nodes
     while state[NODES] < until:
         if path[TRIED, depth] == path[CHILDREN, depth]:

@@ -1,0 +1,1 @@
+"""Search that learns a nogood from each dead end (lazy clause generation)."""
