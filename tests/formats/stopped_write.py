@@ -14,11 +14,17 @@ import resource
 import shlex
 import signal
 import sys
+from importlib import import_module
 from pathlib import Path
 
 from levelwise.cli import build_app
 
 WRITTEN = 20  # bytes
+# Imported once, and not in each fork.
+_SHARED = (
+    *("levelwise.api", "levelwise.formats.plans.exchange", "levelwise.formats.project_file"),
+    *("levelwise.formats.tables.write", "levelwise.formats.tables.workbooks", "xlsxwriter"),
+)
 _LIMITS = resource.getrlimit(resource.RLIMIT_FSIZE)
 
 
@@ -57,6 +63,8 @@ def _fail_then_die(folder, words):
 
 
 def main(root, *commands):
+    for module in _SHARED:
+        import_module(module)
     for number, command in enumerate(commands):
         folder = Path(root, str(number)).resolve()
         folder.mkdir()

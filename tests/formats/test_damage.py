@@ -180,7 +180,7 @@ def test_declarations_are_refused_before_they_are_read(tmp_path):
 @pytest.mark.parametrize(
     ("part", "root", "text", "message"),
     [
-        ("xl/styles.xml", b"<styleSheet", b"unused", r"xl/styles\.xml: the XML has a DOCTYPE"),
+        ("xl/styles.xml", b"<styleSheet", b"Calibri", r"xl/styles\.xml: the XML has a DOCTYPE"),
         ("xl/sharedStrings.xml", b"<sst", b"Duration", "unrecognized entity"),
     ],
 )

@@ -52,6 +52,14 @@ def test_a_full_disk_or_a_kill_leaves_the_old_file_whole(stopped, command):
     assert sorted(map(len, killed["files"])) == [len("old"), WRITTEN]  # so it died in mid-write
 
 
+def test_a_writers_error_names_the_users_file(tmp_path):
+    with (
+        pytest.raises(InputError, match=r"out\.lp: no"),
+        formats.replacing(tmp_path / "out.lp") as new,
+    ):
+        raise InputError("no", file=new)
+
+
 @pytest.fixture
 def unsolvable(monkeypatch):
     monkeypatch.setattr(

@@ -41,6 +41,11 @@ def test_a_hand_written_schedule_needs_ids_and_starts(tmp_path):
     assert formats.stored_settings(tmp_path / "s.json") == {}
 
 
+def test_ids_that_were_saved_as_numbers_are_found(tmp_path):
+    (tmp_path / "s.csv").write_text("id,start\n1.0,0.0\n2.0,0.0\n3.0,1.0\n4.0,6.0\n")
+    assert formats.read_schedule(tmp_path / "s.csv", SMALL).starts == (0, 0, 1, 6)
+
+
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [

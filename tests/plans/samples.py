@@ -3,6 +3,7 @@
 import random
 from dataclasses import replace
 from datetime import date, datetime, timedelta
+from functools import cache
 
 from levelwise.analysis.windows import time_windows
 from levelwise.formats.options import ReadOptions
@@ -36,8 +37,14 @@ def read(data, suffix, **options):
     return read_plan_file(data, suffix, ReadOptions(**options))
 
 
-def read_file(path, **options):
-    return read(path.read_bytes(), path.suffix, **options)
+def read_file(path, project=None):
+    return _read_once(path, project)
+
+
+@cache
+def _read_once(path, project):
+    """Projects are frozen, so tests can share the large public ones."""
+    return read(path.read_bytes(), path.suffix, project=project)
 
 
 def tag(name, *children, **fields):

@@ -167,6 +167,7 @@ def test_further_conflicts_are_told_beside_the_fix_for_all_capacities(opened):
     page = opened(levelwise.solve(plan.build(), method="cpsat", time_limit=600, workers=1))
     assert "has other conflicts too" in page.text_content("#further")
     assert page.text_content("#fixes").endswith("crane to 2 and crew to 2")
+    assert cells(page, "#capacities") == [["crane", "1", "2"], ["crew", "1", "2"]]
 
 
 def test_a_weekly_timeline_repeats_in_the_page_for_any_horizon(opened, tmp_path):

@@ -90,6 +90,10 @@ def _temporary(path: Path) -> Iterator[Path]:
         with _as_input_error(path):
             temporary.touch(exist_ok=False)
             yield temporary
+    except InputError as error:
+        if error.file != str(temporary):
+            raise
+        raise InputError(error.cause, file=path) from None
     finally:
         with suppress(OSError):
             temporary.unlink()

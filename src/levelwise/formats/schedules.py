@@ -127,7 +127,10 @@ def _rows_in_order(listed: list[dict[str, Any]], project: Project, path: Path) -
     for fields in listed:
         if fields.get("scheduled") is False:
             continue
-        row = _Row(fields, fields["id"], path)
+        id = fields["id"]
+        if id not in project.index and id.removesuffix(".0") in project.index:
+            id = id.removesuffix(".0")  # a column of numbers, as data frames save it
+        row = _Row(fields, id, path)
         if row.id in rows:
             row.refuse("it is listed twice")
         if row.id not in project.index:

@@ -12,6 +12,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from levelwise.model.profile import highest
 from levelwise.model.timeline import date_text
 from levelwise.report.chart_data import chart_data
 from levelwise.report.figures import progress_chart
@@ -45,6 +46,7 @@ def report_page(result: Result, tables: Sequence[Table], figures: Sequence[Chart
         cards=cards(view, rows),
         peaks=peaks,
         conflict=conflict,
+        capacities=_capacities_table(result),
         members=_members_table(conflict) if members else None,
         data=_json(chart_data(view, rows, marked, scarce)) if rows else None,
         marked=bool(marked),
@@ -78,6 +80,19 @@ def _members_table(conflict: dict[str, Any]) -> Table:
     note = "None can be left out." if conflict["minimal"] else "The set is not proved minimal."
     lines = [[member["text"]] for member in conflict["members"]]
     return Table("These cannot all hold", ["Constraint"], lines, note)
+
+
+def _capacities_table(result: Result) -> Table | None:
+    """All that a fix of every capacity raises; its text names only the first few."""
+    fixes = () if result.conflict is None else result.conflict.fixes
+    lines: list[list[Cell]] = [
+        [old.label, *(highest(r.capacity or 0) / r.scale for r in (old, new))]
+        for fix in fixes
+        if fix.kind == "capacities"
+        for old, new in zip(result.project.resources, fix.project.resources)
+        if old.capacity != new.capacity
+    ]
+    return Table("Capacities to raise", ["Resource", "From", "To"], lines) if lines else None
 
 
 def _chain_table(view: View, rows: list[Row]) -> Table | None:

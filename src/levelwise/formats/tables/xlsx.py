@@ -57,6 +57,8 @@ class Package:
         names = set(self._zip.namelist())
         self.is_xlsx = {_WORKBOOK, _RELATIONS, _STYLES, _TYPES} <= names
         self.suffix = next((suffix for part, suffix in _KINDS.items() if part in names), ".xlsx")
+        if self.is_xlsx:
+            self._tree(_STYLES)  # its limits are found sooner than the cells are read
         if _ODS_CONTENT in names:  # the cell reader never returns from one that is cut short
             with self._naming_damage(_ODS_CONTENT):
                 check_xml(self._zip.read(_ODS_CONTENT))
