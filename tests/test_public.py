@@ -11,6 +11,9 @@ import typer.main
 
 import levelwise
 from levelwise.cli import build_app
+from levelwise.examples import example_names
+from levelwise.model.objectives import NAMES
+from levelwise.solving.table import METHODS
 
 DOCS = Path(__file__).parent.parent / "docs"
 
@@ -167,6 +170,14 @@ COMMANDS = {
     "generate long": "out seed factor share activities",
     "generate time_varying": "out seed setting separately",
 }
+METHOD_NAMES = """auto search search:genetic search:tree search:learning search:leveling
+    search:general dynamic cpsat cpsat:lns milp:m1 milp:m2 milp:m3 milp:m4 milp:dt milp:ddt milp:fct
+    milp:see milp:ooe milp:step milp:pulse milp:onoff milp:ramp search:intensity bnb descent
+    priority tabu tree tournament"""
+OBJECTIVES = """squared overload peak adjustment makespan tardiness earliness-tardiness holding npv
+    free-float mode-cost movement"""
+EXAMPLES = """batch-plant investment lab make-to-order outage production-plan replan robust
+    rough-cut"""
 
 
 def test_the_package_offers_these_names_and_no_others():
@@ -273,3 +284,9 @@ def test_commands_keep_their_options(name):
         command = command.commands[word]
     flags = {flag for parameter in command.params for flag in parameter.opts}
     assert {f"--{key.replace('_', '-')}" for key in COMMANDS[name].split()} <= flags
+
+
+def test_methods_objectives_and_examples_keep_their_names():
+    assert set(METHOD_NAMES.split()) <= METHODS.keys()
+    assert set(OBJECTIVES.split()) <= set(NAMES)
+    assert set(EXAMPLES.split()) <= set(example_names())
