@@ -96,3 +96,18 @@ def test_three_jobs_on_one_machine():
         lagrangian_bound(project, horizon=8)
     with pytest.raises(levelwise.InputError, match="no consistency test 'edge'"):
         tighten(project, ["edge"])
+
+
+def test_a_few_nodes_at_a_time_reach_the_same_distances(monkeypatch):
+    def tightened(project, name):
+        try:
+            return tighten(project, name).matrix.tolist()
+        except Contradiction:
+            return None
+
+    # (1.15) says nothing once two cores overlap, so what it finds depends on the order.
+    names = [name for name in TESTS if name != "disjunctive-workload"]
+    trials = [(case[0], name) for case in cases()[:40] for name in names]
+    at_once = [tightened(*trial) for trial in trials]
+    monkeypatch.setattr("levelwise.analysis.consistency.fixed_point._CELLS_A_CALL", 0)
+    assert [tightened(*trial) for trial in trials] == at_once

@@ -1,4 +1,6 @@
+import os
 from itertools import product
+from pathlib import Path
 
 import highspy
 import numpy as np
@@ -10,10 +12,12 @@ from levelwise.cli import build_app
 from levelwise.generators.intensity import random_intensity
 from levelwise.generators.networks import random_network
 from levelwise.methods.budget import Budget
-from levelwise.methods.milp.highs import solve_model
+from levelwise.methods.milp.apart import news_of
+from levelwise.methods.milp.highs import solve_model, write_model
 from levelwise.methods.milp.linear import ABSENT, LinearModel
 from levelwise.solving.table import METHODS
 from levelwise.studies.exporting import export_model
+from tests.support.calls import die, tell_and_sleep
 
 
 def knapsack(size, seed=0):
@@ -113,3 +117,40 @@ def test_the_export_command(tmp_path):
     ):
         refused = run("export", file, *words)
         assert (refused.exit_code, cause in refused.output) == (2, True)
+
+
+def test_another_process_gives_the_same_answers_and_can_be_stopped(monkeypatch):
+    model, chosen, _, _ = knapsack(24)
+    here = solve_model(model)
+    monkeypatch.setattr("levelwise.methods.milp.highs._FEW_ENTRIES", 0)
+    bounds, solutions = [], []
+    apart = solve_model(model, on_bound=bounds.append, on_solution=solutions.append)
+    assert (apart.status, apart.objective) == ("optimal", here.objective)
+    assert max(bounds) <= here.objective + 1e-6
+    assert model.value_of(solutions[-1]) == pytest.approx(here.objective)
+    with pytest.raises(levelwise.InputError, match="no option colour"):
+        solve_model(model, options={"colour": "red"})
+    solutions.clear()
+    stopped = solve_model(
+        model, start=(chosen, 0), on_solution=solutions.append, stop=lambda: bool(solutions)
+    )
+    assert (stopped.status, stopped.objective) == ("stopped", model.value_of(solutions[0]))
+
+
+def test_a_call_that_never_looks_up_is_ended_with_its_process():
+    told = []
+    for process_id in news_of(tell_and_sleep, (), lambda: bool(told), keep=True):
+        told.append(process_id)
+    with pytest.raises(ProcessLookupError):
+        os.kill(told[0], 0)
+    with pytest.raises(levelwise.UnsupportedError, match="process ended"):
+        list(news_of(die, (), lambda: False, keep=True))
+
+
+def test_a_draft_that_was_cut_short_replaces_no_file(tmp_path, monkeypatch):
+    path = tmp_path / "model.lp"
+    path.write_text("old")
+    monkeypatch.setattr(highspy.Highs, "writeModel", lambda _, name: Path(name).write_text("min"))
+    with pytest.raises(levelwise.InputError, match="is full"):
+        write_model(knapsack(3)[0], path)
+    assert path.read_text() == "old"

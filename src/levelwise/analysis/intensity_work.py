@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -13,6 +14,7 @@ import numpy as np
 from levelwise.analysis.contradiction import Contradiction
 from levelwise.analysis.intensity import Floats, Timing, timing
 from levelwise.analysis.network import Ints
+from levelwise.analysis.problem import Problem
 from levelwise.model.activities import Activity
 from levelwise.model.errors import UnsupportedError
 from levelwise.model.profile import Amount, Profile, as_profile, highest
@@ -150,6 +152,14 @@ class Workload:
                 if 0 <= period < len(self.lengths):
                     plan.shares[stream, period] = amount / streams.weights[need]
         return plan
+
+
+def workload_for(problem: Problem, score: Sequence[float] | None) -> Workload:
+    """Without the periods that no plan reaches which is better than `score`."""
+    project = problem.project
+    if score is not None and "makespan" in problem.objectives:
+        return Workload.of(project, min(score[0] + 1e-6, project.deadline or inf))
+    return Workload.of(project)
 
 
 def earliest_plan(project: Project) -> Schedule:

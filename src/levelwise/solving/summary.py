@@ -122,6 +122,9 @@ def summary_text(result: Result) -> str:
     run = f"({result.method}, {result.seconds:.1f} s{stopped})"
     if result.status == "infeasible":
         lines = [f"Status: infeasible {run}", f"No schedule exists: {result.reason}."]
+        if result.conflict is not None and result.project.timeline is not None:
+            # The reason counts in steps, and the conflict says the same in dates.
+            lines[1] = "No schedule exists."
         return "\n".join(lines if result.conflict is None else [*lines, "", str(result.conflict)])
     if result.schedule is None:
         return f"Status: unknown {run}\nNo schedule was found, and none was ruled out."

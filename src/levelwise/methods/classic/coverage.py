@@ -49,8 +49,8 @@ def require_size(problem: Problem, method: str) -> None:
         )
 
 
-def require_table(steps: int, rows: int) -> None:
-    if steps * rows > MAX_TABLE:
+def require_table(steps: int, rows: int, most: int = MAX_TABLE) -> None:
+    if steps * rows > most:
         raise UnsupportedError(
             f"this method keeps the load of each of {steps:,} steps, which are too many; "
             "use a coarser step, an earlier deadline or the method auto"

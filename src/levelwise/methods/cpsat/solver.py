@@ -76,9 +76,12 @@ def run(
             if on_solution is not None:
                 guarded(lambda: on_solution(list(self.Response().solution)))
 
+    # While it runs, the solver gives its whole bounds as floats, such as 13.000000000000002.
+    noise = 0.5 + 1e-15 * (0 if objective is None else max(map(abs, model.bounds(objective))))
+
     def bounded(bound: float) -> None:
         if on_bound is not None and isfinite(bound):
-            guarded(lambda: on_bound(ceil(bound)))
+            guarded(lambda: on_bound(ceil(bound - noise)))
 
     listener = Listener()
     if on_solution is not None:

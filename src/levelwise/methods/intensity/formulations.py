@@ -5,9 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
-import numpy as np
-
-from levelwise.analysis.intensity_work import Workload, earliest_plan
+from levelwise.analysis.intensity_work import earliest_plan, workload_for
 from levelwise.analysis.problem import Problem
 from levelwise.methods.budget import Budget
 from levelwise.methods.incumbent import Incumbent
@@ -21,20 +19,10 @@ from levelwise.model.schedule import Schedule
 TOLERANCES = {"mip_feasibility_tolerance": 1e-8}
 
 
-def workload_for(problem: Problem, incumbent: Incumbent) -> Workload:
-    """Without the periods that no better plan reaches."""
-    score = incumbent.score
-    if score is not None and "makespan" in problem.objectives:
-        return Workload.of(
-            problem.project, min(score[0] + 1e-6, problem.project.deadline or np.inf)
-        )
-    return Workload.of(problem.project)
-
-
 def _formulate(
     schedule: Callable[[Allocation], Encoder], problem: Problem, _: Budget, incumbent: Incumbent
 ) -> Formulation:
-    workload = workload_for(problem, incumbent)
+    workload = workload_for(problem, incumbent.score)
     allocation = Allocation(workload, str(problem.goals[0]))
     encode = schedule(allocation)
 

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+from levelwise.analysis.intensity_work import workload_for
 from levelwise.analysis.problem import Problem
 from levelwise.methods.budget import Budget
 from levelwise.methods.incumbent import Incumbent
 from levelwise.methods.intensity.allocation import Allocation
-from levelwise.methods.intensity.formulations import workload_for
 from levelwise.methods.intensity.ramps import ramp
 from levelwise.methods.milp.highs import solve_model
 from levelwise.methods.plug import OptionValue
@@ -19,7 +19,7 @@ _STEPS_AN_ITERATION = 10
 
 
 def relaxed_bound(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
-    workload = workload_for(problem, incumbent)
+    workload = workload_for(problem, incumbent.score)
     allocation = Allocation(workload, str(problem.goals[0]))
     ramp(allocation, binaries=False)
     options = dict(_FIRST_ORDER)

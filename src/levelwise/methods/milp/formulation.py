@@ -123,7 +123,8 @@ class Formulator:
 
     def _raise_bound(self, incumbent: Incumbent, bound: float) -> None:
         """Noise must neither lift a whole bound by 1 nor keep an optimum from being proved."""
-        problem, noise = incumbent.problem, _NOISE * (1 + abs(bound))
+        problem = incumbent.problem
+        noise = _NOISE * (problem.unit_of(problem.goals[0]) + abs(bound))
         score = (incumbent.score or (inf,))[0]
         if problem.is_integral(problem.goals[0]):
             bound -= min(0.25, 10 * noise)

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import shutil
 import tempfile
+import threading
 import time
 from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
-from math import inf, isfinite
+from math import floor, inf, isfinite, log2
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
@@ -81,12 +83,19 @@ def solve_model(
         return Outcome("optimal", np.empty(0), model.offset, model.offset, 0, np.zeros(len(lower)))
     if budget.expired:
         return Outcome("stopped", None, inf, -inf)
-    request = _Request(model, relax, start, fixed, options or {})
-    watch = _Watch(lambda: budget.expired or stop(), on_solution, on_bound)
+    request, own = _Request(model, relax, start, fixed, options or {}), budget.part()
+    watch = _Watch(lambda: own.expired or stop(), on_solution, on_bound)
     discrete = not relax and model.has_integers
-    if model.entry_count <= (_FEW_ENTRIES if discrete else _FEW_ENTRIES_WITHOUT_INTEGERS):
-        return _solve(request, budget, watch)
-    return _solve_apart(request, budget, watch, discrete)
+    if model.entry_count > (_FEW_ENTRIES if discrete else _FEW_ENTRIES_WITHOUT_INTEGERS):
+        return _solve_apart(request, own, watch, discrete)
+    if not discrete or threading.current_thread() is not threading.main_thread():
+        return _solve(request, own, watch)
+    # On the main thread Ctrl-C would be raised inside a callback, where HiGHS swallows it.
+    with ThreadPoolExecutor(1) as helper:
+        try:
+            return helper.submit(_solve, request, own, watch).result()
+        finally:
+            own.cancel()
 
 
 def _solve_apart(request: _Request, budget: Budget, watch: _Watch, discrete: bool) -> Outcome:
@@ -117,7 +126,8 @@ def _solve_and_tell(
 
 def _solve(request: _Request, budget: Budget, watch: _Watch) -> Outcome:
     model, relax, start, fixed, options = request
-    highs, discrete = _loaded(model, relax)
+    unit = _unit_of(model)
+    highs, discrete = _loaded(model, relax, unit)
     settings: dict[str, OptionValue] = {"mip_rel_gap": 0.0, "random_seed": budget.seed % 2**31}
     if budget.iterations is not None:
         settings["mip_max_nodes"] = min(budget.iterations, 2**31 - 1)
@@ -142,7 +152,7 @@ def _solve(request: _Request, budget: Budget, watch: _Watch) -> Outcome:
         if len(columns):
             highs.setSolution(len(columns), columns, values)
     if discrete:
-        watch.attach(highs)
+        watch.attach(highs, unit)
     if budget.expired:
         return Outcome("stopped", None, inf, -inf)
     highs.setOptionValue("time_limit", float(budget.remaining))
@@ -152,7 +162,7 @@ def _solve(request: _Request, budget: Budget, watch: _Watch) -> Outcome:
         highs.run()
     if watch.error is not None:
         raise watch.error
-    return _outcome(highs, discrete)
+    return _outcome(highs, discrete, unit)
 
 
 def write_model(model: LinearModel, path: Path, *, relax: bool = False) -> None:
@@ -166,6 +176,11 @@ def write_model(model: LinearModel, path: Path, *, relax: bool = False) -> None:
         draft = Path(folder, "model" + path.suffix.lower())
         if highs.writeModel(str(draft)) == highspy.HighsStatus.kError:
             raise InputError("HiGHS could not write the model", file=path)
+        with draft.open("rb") as written:
+            written.seek(max(0, draft.stat().st_size - 20))
+            if written.read().lower().split()[-1:] not in ([b"endata"], [b"end"]):
+                cause = "it cannot be written: the folder for temporary files is full"
+                raise InputError(cause, file=path)
         shutil.copyfile(draft, path)
 
 
@@ -178,7 +193,13 @@ def _flat(assignment: Assignment) -> tuple[Any, Floats]:
     )
 
 
-def _loaded(model: LinearModel, relax: bool) -> tuple[Any, bool]:
+def _unit_of(model: LinearModel) -> float:
+    """HiGHS's tolerances are absolute, so costs that are all small count in a power of two."""
+    dearest = float(np.abs(model.column_table()[2]).max())
+    return 2.0 ** floor(log2(dearest)) if 1e-200 < dearest < 1 else 1.0
+
+
+def _loaded(model: LinearModel, relax: bool, unit: float = 1) -> tuple[Any, bool]:
     """HiGHS with the model in it, and whether any variable is integer."""
     highs = highspy.Highs()
     highs.silent()
@@ -187,10 +208,12 @@ def _loaded(model: LinearModel, relax: bool) -> tuple[Any, bool]:
     first, rows, values = model.matrix()
     kinds = (integer * (not relax)).astype(np.int32)
     sizes = model.column_count, model.row_count, len(values)
-    layout = int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), model.offset
+    layout = int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize)
     limits = lower, upper, row_lower, row_upper
     matrix = first.astype(np.int32), rows.astype(np.int32), values
-    status = highs.passModel(*sizes, *layout, costs, *limits, *matrix, kinds)
+    status = highs.passModel(
+        *sizes, *layout, model.offset / unit, costs / unit, *limits, *matrix, kinds
+    )
     if status == highspy.HighsStatus.kError or not np.abs(costs).max(initial=0) < 1e20:
         raise UnsupportedError("the model has numbers that are too large for HiGHS")
     return highs, bool(kinds.any())
@@ -209,7 +232,8 @@ class _Watch:
         self.bound = -inf
         self.error: BaseException | None = None
 
-    def attach(self, highs: Any) -> None:
+    def attach(self, highs: Any, unit: float) -> None:
+        self.unit = unit
         highs.cbMipInterrupt.subscribe(self._guarded, self._progress)
         highs.cbMipImprovingSolution.subscribe(self._guarded, self._solution)
 
@@ -229,14 +253,14 @@ class _Watch:
             self.error = self.error or error
 
     def _progress(self, event: Any) -> None:
-        self.bounded(event.data_out.mip_dual_bound)
+        self.bounded(event.data_out.mip_dual_bound * self.unit)
         event.interrupt(self.error is not None or self.stop())
 
     def _solution(self, event: Any) -> None:
         self.found(np.array(event.data_out.mip_solution))
 
 
-def _outcome(highs: Any, discrete: bool) -> Outcome:
+def _outcome(highs: Any, discrete: bool, unit: float) -> Outcome:
     status, info = highs.getModelStatus(), highs.getInfo()
     if status == _Status.kInfeasible:
         return Outcome("infeasible", None, inf, inf)
@@ -244,15 +268,15 @@ def _outcome(highs: Any, discrete: bool) -> Outcome:
         return Outcome("unbounded", None, -inf, -inf)
     solution, optimal = highs.getSolution(), status == _Status.kOptimal
     found = optimal or info.primal_solution_status == int(highspy.kSolutionStatusFeasible)
-    objective = info.objective_function_value if found else inf
+    objective = info.objective_function_value * unit if found else inf
     bound = objective if optimal else -inf
     if discrete and (optimal or status in _LIMITS):
-        bound = info.mip_dual_bound
+        bound = info.mip_dual_bound * unit
     return Outcome(
         "optimal" if optimal else "stopped",
         np.array(solution.col_value) if found else None,
         objective,
         bound,
         max(0, info.mip_node_count),
-        np.array(solution.row_dual) if solution.dual_valid and not discrete else None,
+        np.array(solution.row_dual) * unit if solution.dual_valid and not discrete else None,
     )

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from functools import partial
-from importlib import import_module
 
 from levelwise.analysis.problem import Problem
 from levelwise.methods.budget import Budget
 from levelwise.methods.incumbent import Incumbent
 from levelwise.methods.workers import run_together
 from levelwise.model.objectives import parse_objective
-from levelwise.solving.portfolio.stages import attempt, covers, guarded
+from levelwise.solving.portfolio.stages import attempt, covers, stage
 
 # Up to this many activities a proof is likely, so CP-SAT goes first and the search waits.
 _SMALL = 35
@@ -23,7 +22,7 @@ _WITH_DESCENT = frozenset({"npv", "earliness-tardiness", "tardiness", "holding",
 def run(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
     """Bound without resources, get any schedule, then prove and improve side by side."""
     if problem.goals[0].names & _WITH_DESCENT:
-        _stage("classic.descent.method:relax", problem, budget.part(share=0.3), incumbent)
+        stage("classic.descent.method:relax", problem, budget.part(share=0.3), incumbent)
     if problem.size <= _SMALL:
         attempt("cpsat", problem, budget.part(_FIRST_PROOF_SECONDS, share=0.2), incumbent)
     _first_schedule(problem, budget, incumbent)
@@ -52,7 +51,7 @@ def _first_schedule(problem: Problem, budget: Budget, incumbent: Incumbent) -> N
             incumbent.offer(own.best.schedule, own.best.source)
     for entry in ("cpsat.opening:open_with_a_schedule", "cpsat.exact:find_schedule"):
         if incumbent.best is None:
-            _stage(entry, problem, budget.part(share=0.4), incumbent)
+            stage(entry, problem, budget.part(share=0.4), incumbent)
 
 
 def _first_look(problem: Problem) -> float:
@@ -71,12 +70,3 @@ def _prove(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
     attempt("cpsat", problem, budget, incumbent)
     if budget.iterations is None:
         _improve(problem, budget.part(seed=(budget.seed + 1000) % 2**31), incumbent)
-
-
-def _stage(entry: str, problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
-    """Run a function of a method's package, which is imported only now."""
-    module, function = entry.split(":")
-    if not (incumbent.done or budget.expired):
-        with budget.loading():
-            stage = getattr(import_module(f"levelwise.methods.{module}"), function)
-        guarded(function, stage, problem, budget, incumbent)

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from functools import partial
 
-from levelwise.analysis.intensity_work import earliest_plan
+from levelwise.analysis.intensity_work import earliest_plan, workload_for
 from levelwise.analysis.problem import Problem
 from levelwise.methods.budget import Budget
 from levelwise.methods.incumbent import Incumbent
 from levelwise.methods.workers import run_together
-from levelwise.solving.portfolio.stages import attempt, guarded
+from levelwise.solving.portfolio.stages import attempt, stage
 
 _SEARCH = "search:intensity"
 _FIRST_ITERATIONS = 3
@@ -34,9 +34,6 @@ def run(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
 def _prove(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
     if incumbent.done:
         return
-    with budget.loading():
-        from levelwise.methods.intensity.relaxation import relaxed_bound
-
     timed = budget.iterations is None
     brief = budget.part(share=0.1, iterations=_FIRST_ITERATIONS * problem.size)
     attempt(_SEARCH, problem, brief if timed else budget, incumbent)
@@ -46,15 +43,13 @@ def _prove(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
     if small or incumbent.best is None:
         attempt("milp:ramp", problem, part, incumbent)
     else:
-        guarded("the linear relaxation", relaxed_bound, problem, part, incumbent)
+        stage("intensity.relaxation:relaxed_bound", problem, part, incumbent)
     if timed:
         attempt(_SEARCH, problem, budget, incumbent)
 
 
 def _cells(problem: Problem, incumbent: Incumbent) -> int:
-    from levelwise.methods.intensity.formulations import workload_for
-
-    workload = workload_for(problem, incumbent)
+    workload = workload_for(problem, incumbent.score)
     windows, streams = workload.timing, workload.streams
     first = workload.period_after(windows.earliest[::2])
     last = workload.period_before(windows.latest[1::2])

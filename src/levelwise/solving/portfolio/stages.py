@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
+from importlib import import_module
 from typing import Any
 
 from levelwise.analysis.problem import Problem
@@ -23,6 +24,18 @@ def attempt(
     """Run the named method if it covers the problem and there is anything left to do."""
     if covers(name, problem):
         guarded(name, partial(METHODS[name].run, **options), problem, budget, incumbent)
+
+
+def stage(entry: str, problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
+    """Run `module:function` of the methods, guarded, and imported only now."""
+    module, function = entry.split(":")
+
+    def run(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
+        with budget.loading():
+            loaded = getattr(import_module(f"levelwise.methods.{module}"), function)
+        loaded(problem, budget, incumbent)
+
+    guarded(function, run, problem, budget, incumbent)
 
 
 def guarded(

@@ -62,6 +62,7 @@ def root(instance: Instance) -> list[Node]:
 class _Tree:
     def __init__(self, instance: Instance) -> None:
         self.instance, self.stocks = instance, list(_stocks(instance))
+        self.noise = _TOLERANCE * instance.problem.unit_of(instance.problem.goals[0])
 
     def expand(self, relation: Ints, partitions: Partitions) -> list[Node]:
         instance, search = self.instance, self.instance.search
@@ -70,8 +71,8 @@ class _Tree:
             return []
         if outcome.status != "optimal" or outcome.values is None:
             return search.give_up()
-        bound = outcome.objective - 1e-9 * abs(outcome.objective) - _TOLERANCE
-        if outcome.objective > search.cutoff + _TOLERANCE + 1e-9 * abs(outcome.objective):
+        bound = outcome.objective - 1e-9 * abs(outcome.objective) - self.noise
+        if bound > search.cutoff:
             return []
         times = outcome.values[: len(instance.durations)]
         starts = np.rint(times).astype(np.int64)

@@ -16,6 +16,7 @@ from levelwise.analysis.consistency.matrix import distances_within
 from levelwise.analysis.network import Ints
 from levelwise.analysis.problem import Problem
 from levelwise.methods.budget import Budget
+from levelwise.methods.classic.coverage import require_table
 from levelwise.methods.classic.quasistable import tabu
 from levelwise.methods.classic.quasistable.levels import (
     Floats,
@@ -31,6 +32,8 @@ from levelwise.model.errors import UnsupportedError
 from levelwise.model.schedule import Schedule
 
 MAX_ACTIVITIES = 500
+# A node goes through the table of loads many times, and cannot be interrupted.
+_MOST_LOADS = 200_000
 _VISITS_A_CALL = 10_000_000
 _EARLIEST, _LATEST, _FIXED, _TENTATIVE = range(4)
 _OPEN = -1
@@ -65,6 +68,7 @@ def run(problem: Problem, budget: Budget, incumbent: Incumbent, warm_start: bool
         raise UnsupportedError(
             f"method tree takes at most {MAX_ACTIVITIES} activities, not {problem.size:,}"
         )
+    require_table(problem.horizon, max(1, int(problem.demands.any(axis=0).sum())), _MOST_LOADS)
     levels, matrix = levels_of(problem), distances_within(problem.network, problem.windows)
     work = (levels.demands * (levels.costs + 1e-9)).sum(axis=1) * levels.durations
     _require_exact_sums(levels)

@@ -67,11 +67,11 @@ def supply_of(problem: Problem, constraints: list[Constraint]) -> Supply:
     needs = np.zeros((first[-1], width), dtype=np.int64)
     for number, (capacity, demands) in enumerate(constraints):
         word, shift = number // lanes, number % lanes * bits
-        full[:, word] += np.array(capacity.values(horizon), dtype=np.int64) << shift
-        column = [0] * first[-1]
+        for since, until, units in capacity.pieces(0, horizon):
+            full[since:until, word] += units << shift
         for i, demand in demands.items():
-            column[first[i] : first[i + 1]] = demand.values(first[i + 1] - first[i])
-        needs[:, word] += np.array(column, dtype=np.int64) << shift
+            for since, until, units in demand.pieces(0, first[i + 1] - first[i]):
+                needs[first[i] + since : first[i] + until, word] += units << shift
     return Supply(
         full.ravel(), full.flatten(), needs.ravel(), width * np.array(first), width, guard
     )

@@ -22,6 +22,7 @@ from levelwise.methods.classic.serial.supply import (
     vacate,
 )
 from levelwise.methods.incumbent import Incumbent
+from levelwise.model.calendar import FOREVER
 from levelwise.model.compiling import kernel
 from levelwise.model.errors import InputError
 from levelwise.model.schedule import Schedule
@@ -108,8 +109,10 @@ def cpru(problem: Problem, constraints: list[Constraint]) -> Floats:
     windows, durations = problem.windows, problem.durations.tolist()
     utilisation = np.zeros(problem.size)
     for capacity, demands in constraints:
-        offered = np.cumsum([0, *capacity.values(problem.horizon)], dtype=np.float64)
-        available = offered[windows.latest_finish] - offered[windows.earliest_start]
+        times, units = np.array([*capacity.points, (FOREVER, 0)], dtype=np.float64).T
+        offered = np.cumsum(np.append(0, np.diff(times) * units[:-1]))
+        since, until = windows.earliest_start, windows.latest_finish
+        available = np.interp(until, times, offered) - np.interp(since, times, offered)
         work = np.zeros(problem.size)
         work[list(demands)] = [demand.total(0, durations[i]) for i, demand in demands.items()]
         utilisation += work / np.maximum(1, available) / len(constraints)
