@@ -100,7 +100,13 @@ def test_what_never_fits_is_refuted_without_walking_to_a_far_deadline():
 def test_what_would_fill_the_memory_is_refused():
     plan = ProjectBuilder()
     plan.activity("a", 10**8, calendar=plan.calendar("week", WEEK))
-    with pytest.raises(ModelError, match=r"'a'.* 20,000,000 times, beyond the limit of 5,000,000"):
+    with pytest.raises(ModelError, match=r"'a'.* 20,000,000 times, beyond the limit of 50,000"):
+        plan.build()
+    plan = ProjectBuilder()
+    plan.calendar("week", WEEK)
+    for number in range(101):
+        plan.activity(f"a{number}", 250_000, calendar="week")
+    with pytest.raises(ModelError, match="5,050,000 times, beyond the limit of 5,000,000"):
         plan.build()
     plan = ProjectBuilder()
     plan.activity("a", 1, {plan.resource("mill", FAR): FAR})
@@ -124,6 +130,27 @@ def test_tiny_costs_do_not_make_every_schedule_optimal(method):
         plan.activity(id, 2, {crew: 1}, due=due, earliness_cost=1e-12, tardiness_cost=3e-12)
     result = levelwise.solve(plan.build(), "earliness-tardiness", method=method, time_limit=300)
     assert (result.status, result.objective) == ("optimal", 2e-12)
+
+
+def staffed(steps=1, cost=1):
+    plan = ProjectBuilder(deadline=8 * steps, periods=(2 * steps,))
+    plan.resource("crew", 7, threshold=3, cost=cost)
+    plan.activity("a", work={"crew": (11 * steps, 1, 4)})
+    plan.activity("b", work={"crew": (13 * steps, 2, 5)})
+    plan.activity("c", steps, {"crew": 2}, after="a")
+    plan.activity("d", work={"crew": (7 * steps, 0, 6)}, release=steps)
+    return plan.build()
+
+
+def test_a_formulation_scales_until_rounding_would_spoil_its_proof():
+    def solved(project, objective):
+        return levelwise.solve(project, objective, method="milp:ramp", time_limit=300).objective
+
+    shortest = solved(staffed(), "makespan")
+    assert solved(staffed(steps=10**5), "makespan") == pytest.approx(10**5 * shortest)
+    assert solved(staffed(cost=1e-12), "overload") * 1e12 == pytest.approx(33 - 8 * 3)
+    with pytest.raises(UnsupportedError, match="beyond the limit of 10,000,000"):
+        solved(staffed(steps=10**8), "makespan")
 
 
 def test_descent_refuses_costs_whose_differences_it_would_not_see():

@@ -20,7 +20,7 @@ MAX_ACTIVITIES = 200_000
 MAX_NUMBER = 10**9
 MAX_PRICE = 10**15
 MAX_CALENDAR_CYCLE = 10**6
-MAX_INTERRUPTIONS = 5_000_000
+MAX_INTERRUPTIONS, MAX_INTERRUPTIONS_OF_ONE = 5_000_000, 50_000
 MAX_CHANGEOVER_UNITS = 10**6
 MAX_PERIODS = 10**6
 # Sums of a few times must fit 64 bits.
@@ -307,10 +307,15 @@ def _working_time(project: Project) -> None:
                 f"its calendars {', '.join(ids)} have no working time in common"
             )
         breaks = sum(works[step - 1] and not works[step] for step in range(len(works)))
-        interruptions += sum(durations.values()) * breaks // max(1, sum(works))
-        if interruptions > MAX_INTERRUPTIONS:
+        own = durations[longest] * breaks // max(1, sum(works))
+        if own > MAX_INTERRUPTIONS_OF_ONE:
             _Item("activity", longest).refuse(
-                f"with its duration {durations[longest]:,}, the calendars interrupt the "
-                f"activities {interruptions:,} times, beyond the limit of {MAX_INTERRUPTIONS:,}; "
-                "use a coarser step"
+                f"its calendars interrupt its duration {durations[longest]:,} about {own:,} "
+                f"times, beyond the limit of {MAX_INTERRUPTIONS_OF_ONE:,}"
             )
+        interruptions += sum(durations.values()) * breaks // max(1, sum(works))
+    if interruptions > MAX_INTERRUPTIONS:
+        raise ModelError(
+            f"the calendars interrupt the activities {interruptions:,} times, "
+            f"beyond the limit of {MAX_INTERRUPTIONS:,}; use a coarser step"
+        )

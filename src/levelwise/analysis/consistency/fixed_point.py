@@ -44,6 +44,7 @@ TESTS: dict[str, Test] = {
 _FOR_STOCKS = (balance, profile)
 # For each node, a test can take as many steps as the matrix has cells.
 _CELLS_A_CALL = 5_000_000
+_ONE_NODE_A_CALL = (activity_interval, general_interval)
 
 
 def tighten(
@@ -84,7 +85,7 @@ def reduce(
     position, first, changed = 0, 0, False
     while position < len(tests) and not is_refuted(matrix) and not stop():
         test = tests[position]
-        last = min(size, first + 1 + (test is not general_interval) * _CELLS_A_CALL // size**2)
+        last = min(size, first + 1 + (test not in _ONE_NODE_A_CALL) * _CELLS_A_CALL // size**2)
         changed |= test(matrix, usage, (first, last))
         first = last
         if last == size:

@@ -11,7 +11,7 @@ from levelwise.methods.budget import Budget
 from levelwise.methods.intensity.allocation import Allocation, Flags
 from levelwise.methods.intensity.formulations import TOLERANCES
 from levelwise.methods.intensity.ramps import ramp
-from levelwise.methods.milp.highs import solve_model
+from levelwise.methods.milp.highs import require_precision, solve_model
 from levelwise.model.project import Project
 
 
@@ -33,7 +33,7 @@ def with_neighbours(workload: Workload, job: int) -> Flags:
 
 
 def refutation(project: Project, job: int, budget: Budget) -> str | None:
-    """Why there is no plan, if this job has none even on its own."""
+    """Why there is no plan, if this job has none even on its own. Raises `UnsupportedError`."""
     if project.deadline is None:
         return None
     activity = project.activities[job]
@@ -44,6 +44,7 @@ def refutation(project: Project, job: int, budget: Budget) -> str | None:
     options = TOLERANCES | {"mip_max_improving_sols": 1}
     if solve_model(allocation.model, budget, options=options).status != "infeasible":
         return None
+    require_precision(allocation.model, options)
     needs = ", ".join(
         f"{need.amount / r.scale:g} of {r.label} at {need.min_rate / r.scale:g} to "
         f"{need.max_rate / r.scale:g}"

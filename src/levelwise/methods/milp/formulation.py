@@ -11,7 +11,7 @@ from levelwise.analysis.contradiction import Contradiction
 from levelwise.analysis.problem import Problem
 from levelwise.methods.budget import Budget
 from levelwise.methods.incumbent import Incumbent
-from levelwise.methods.milp.highs import Assignment, Outcome, solve_model
+from levelwise.methods.milp.highs import Assignment, Outcome, require_precision, solve_model
 from levelwise.methods.milp.linear import Floats, LinearModel
 from levelwise.methods.plug import OptionValue
 from levelwise.model.errors import UnsupportedError
@@ -83,6 +83,8 @@ class Formulator:
             return incumbent.prove_infeasible(str(contradiction), self.name)
         sizes = {"variables": built.model.column_count, "constraints": built.model.row_count}
         incumbent.details.update(sizes, **built.figures)
+        if relax or not incumbent.done:
+            require_precision(built.model, built.solver_options)
         if relax:
             outcome = solve_model(built.model, budget, relax=True)
             if outcome.status == "optimal":

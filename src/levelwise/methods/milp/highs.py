@@ -165,6 +165,17 @@ def _solve(request: _Request, budget: Budget, watch: _Watch) -> Outcome:
     return _outcome(highs, discrete, unit)
 
 
+def require_precision(model: LinearModel, options: Mapping[str, OptionValue] | None = None) -> None:
+    """Call it before taking HiGHS's word for a proof: its tolerance must be above the rounding."""
+    tolerance = float((options or {}).get("mip_feasibility_tolerance", 1e-6))
+    largest, limit = model.largest_number, round(tolerance * 1e15)
+    if largest > limit:
+        raise UnsupportedError(
+            f"the model has numbers up to {largest:,.0f}, and HiGHS proves nothing beyond the "
+            f"limit of {limit:,}; use a coarser step, larger units or the method auto"
+        )
+
+
 def write_model(model: LinearModel, path: Path, *, relax: bool = False) -> None:
     """As MPS or LP, by the extension."""
     highs, _ = _loaded(model, relax)

@@ -119,6 +119,13 @@ class LinearModel:
     def has_integers(self) -> bool:
         return any(integer.any() for *_, integer in self._columns)
 
+    @property
+    def largest_number(self) -> float:
+        """Among the coefficients and the finite bounds."""
+        bounds = (side for block in (*self._columns, *self._rows) for side in block[:2])
+        arrays = (*bounds, *(values for _, _, values in self._entries))
+        return max(float(np.abs(a).max(initial=0, where=np.isfinite(a))) for a in (*arrays, [0]))
+
     def value_of(self, values: Floats) -> float:
         return self.offset + float(self.column_table()[2] @ values)
 

@@ -6,7 +6,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import pairwise
-from math import ceil
+from math import ceil, log10
 
 from levelwise.model.activities import Activity
 from levelwise.model.check.timetable import Violation
@@ -108,7 +108,10 @@ class StaffedPlan:
             "overload": sum(r.cost * sum(self.extra(r)) for r in self.project.resources),
             "makespan": self.makespan,
         }
-        return {name: round(values[name], 7) for name in names if name in values}
+        # Small prices need more decimals.
+        dearest = max((r.cost for r in self.project.resources), default=0) or 1
+        digits = {"overload": 7 - min(0, ceil(log10(dearest))), "makespan": 7}
+        return {name: round(values[name], digits[name]) for name in names if name in values}
 
     def violations(self) -> Iterator[Violation]:
         project = self.project

@@ -19,7 +19,7 @@ from levelwise.methods.classic.branching.delaying_modes import delaying_modes
 from levelwise.methods.classic.branching.instance import Instance
 from levelwise.methods.classic.branching.search import Node
 from levelwise.methods.classic.coverage import limited_flows
-from levelwise.methods.milp.highs import solve_model
+from levelwise.methods.milp.highs import require_precision, solve_model
 from levelwise.methods.milp.linear import LinearModel
 
 _TOLERANCE = 1e-6
@@ -66,7 +66,9 @@ class _Tree:
 
     def expand(self, relation: Ints, partitions: Partitions) -> list[Node]:
         instance, search = self.instance, self.instance.search
-        outcome = solve_model(self._program(relation, partitions), search.budget, relax=True)
+        program = self._program(relation, partitions)
+        require_precision(program)
+        outcome = solve_model(program, search.budget, relax=True)
         if outcome.status == "infeasible":
             return []
         if outcome.status != "optimal" or outcome.values is None:

@@ -32,6 +32,9 @@ from levelwise.model.schedule import Schedule
 
 Flags = NDArray[np.bool_]
 _NEVER = 2**62
+_BEGIN, _COMPLETE, _FAILED = -1, -2, -3
+# Each unscheduling goes through the whole distance matrix.
+_CELLS_A_CALL = 20_000_000
 
 
 class _Order(NamedTuple):
@@ -71,7 +74,14 @@ def run(
         if incumbent.done or budget.expired:
             break
         incumbent.details["passes"] = number + 1
-        if _schedule(order, supply, partial, priorities, 10 * isqrt(size) + 10, record):
+        j, left = _BEGIN, 10 * isqrt(size) + 10
+        while j >= _BEGIN and left and not budget.expired:
+            allowed = min(left, 1 + _CELLS_A_CALL // size**2)
+            j, left = (
+                _schedule(order, supply, partial, priorities, j, allowed, record),
+                left - allowed,
+            )
+        if j == _COMPLETE:
             record = int((partial.starts + problem.durations).max())
             incumbent.offer(Schedule.of(partial.starts), "priority")
 
@@ -109,21 +119,26 @@ def _schedule(
     supply: Supply,
     partial: _Partial,
     priorities: Priorities,
+    j: int,
     unschedulings: int,
     record: int,
-) -> bool:
-    """One pass. Returns whether it has found a schedule that is shorter than `record`."""
+) -> int:
+    """Begin a pass, or go on with activity j. It fails unless it can be shorter than `record`.
+
+    If it runs out of unschedulings, it returns the activity that needs the next.
+    """
     matrix, starts, size = order.matrix, partial.starts, len(partial.starts)
-    vacate(supply, record)
-    for j in range(size):
-        starts[j], partial.release[j] = -1, matrix[-1, j]
-    _recount(order, partial)
-    j = _next(order, partial, priorities, -1)
+    if j == _BEGIN:
+        vacate(supply, record)
+        for h in range(size):
+            starts[h], partial.release[h] = -1, matrix[-1, h]
+        _recount(order, partial)
+        j = _next(order, partial, priorities, -1)
     while j >= 0:
         last = min(-matrix[j, -1], record - 1 - order.to_end[j])
         start = earliest_fit(supply, j, partial.earliest[j], last)
         if start > last:
-            return False
+            return _FAILED
         if start <= partial.latest[j]:
             starts[j] = start
             occupy(supply, j, start, 1)
@@ -136,9 +151,9 @@ def _schedule(
             _unschedule(order, supply, partial, j, start - partial.latest[j])
             _recount(order, partial)
         else:
-            return False
+            return j
         j = _next(order, partial, priorities, order.component[j])
-    return True
+    return _COMPLETE
 
 
 @lean_helper
