@@ -13,7 +13,9 @@ from levelwise.analysis.network import Network
 from levelwise.analysis.problem import Problem
 from levelwise.analysis.refutation import refute
 from levelwise.analysis.windows import time_windows
+from levelwise.model.check import check
 from levelwise.model.objectives import NAMES, parse_objective
+from levelwise.model.schedule import Schedule
 from levelwise.solving.settings import with_thresholds
 from tests.support.enumeration import feasible_schedules, optimum, time_feasible_schedules
 from tests.support.random_projects import PLAIN, mixed_project, random_project
@@ -56,6 +58,19 @@ def test_windows_network_and_bounds_hold_for_every_feasible_schedule(seed):
     for goal in goals if found else ():
         best = min(goal.score(values) for _, values in found)
         assert quick_bound(Problem(project, (goal,)), goal) <= best + 1e-9, goal
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_free_float_under_calendars_spans_the_starts_that_are_left(seed):
+    project = random_project(seed, ["calendars", "lags", "max_lags", "dates"], size=3, slack=4)
+    known = set(map(tuple, all_starts(project).tolist()))
+    for starts in sorted(known)[:: 1 + len(known) // 5]:
+        total = 0
+        for i, activity in enumerate(project.activities):
+            moved = ((*starts[:i], t, *starts[i + 1 :]) for t in range(project.deadline + 1))
+            left = [other[i] for other in moved if other in known]
+            total += activity.float_weight * (max(left) - min(left))
+        assert check(project, Schedule.of(starts)).values["free-float"] == total
 
 
 @pytest.mark.parametrize("seed", range(2, 12))

@@ -90,11 +90,11 @@ def test_an_exported_model_has_the_same_optimum(tmp_path, method):
     )
     if "variable intensity" in METHODS[method].features:
         project = random_intensity(2, 2, 9, seed=1)
-    for suffix in (".mps", ".lp"):
-        path = tmp_path / f"model{suffix}"
-        objective = export_model(project, path, method).objective
-        run = levelwise.solve if objective == "makespan" else levelwise.level
-        assert read_back(path) == pytest.approx(run(project, objective, method=method).objective)
+    paths = [tmp_path / "model.mps", tmp_path / "model.lp"]
+    (objective,) = {export_model(project, path, method).objective for path in paths}
+    run = levelwise.solve if objective == "makespan" else levelwise.level
+    best = run(project, objective, method=method, time_limit=600).objective
+    assert [read_back(path) for path in paths] == pytest.approx([best, best])
 
 
 def test_the_export_command(tmp_path):

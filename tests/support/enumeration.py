@@ -1,5 +1,6 @@
 """Plain enumeration of all schedules, judged by the checker alone."""
 
+from functools import cache, partial
 from itertools import product
 
 import pytest
@@ -14,13 +15,13 @@ def time_feasible_schedules(project):
     """Every schedule that meets dates, calendars and links. The project needs a deadline."""
     size = len(project.activities)
     closed_by = [[] for _ in range(size)]
-    for link in project.links:
+    for number, link in enumerate(project.links):
         ends = project.index[link.predecessor], project.index[link.successor]
-        closed_by[max(ends)].append((link, *ends))
+        closed_by[max(ends)].append((number, *ends))
     for modes in product(*(range(len(activity.modes)) for activity in project.activities)):
         table = Timetable(project, Schedule.of([0] * size, modes))
         choices = [list(_spans(table, i)) for i in range(size)]
-        stack = [[]]
+        holds, stack = cache(partial(_holds, table)), [[]]
         while stack:
             spans = stack.pop()
             if len(spans) == size:
@@ -28,11 +29,13 @@ def time_feasible_schedules(project):
                 continue
             for span in choices[len(spans)]:
                 longer = [*spans, span]
-                if not any(
-                    link_faults(project, link, minimum_lag(table, link), longer[i], longer[j])
-                    for link, i, j in closed_by[len(spans)]
-                ):
+                if all(holds(k, longer[i], longer[j]) for k, i, j in closed_by[len(spans)]):
                     stack.append(longer)
+
+
+def _holds(table, number, before, after):
+    link = table.project.links[number]
+    return not link_faults(table.project, link, minimum_lag(table, link), before, after)
 
 
 def _spans(table, i):
@@ -49,8 +52,8 @@ def _spans(table, i):
 def feasible_schedules(project, objectives=()):
     """`(schedule, values)` of every feasible schedule; about 50 microseconds for each tried."""
     for schedule in time_feasible_schedules(project):
-        verdict = check(project, schedule, objectives)
-        if verdict.violations and all(v.kind == "changeover" for v in verdict.violations):
+        verdict = check(project, schedule, objectives, stop_at_first=True)
+        if verdict.violations and verdict.violations[0].kind == "changeover":
             verdict = check(project, with_units(project, schedule), objectives)
         if verdict.ok:
             yield schedule, verdict.values

@@ -77,9 +77,8 @@ class Workload:
             horizon = ample_horizon(project) if project.deadline is None else project.deadline
         windows, streams = timing(project, horizon), _streams(project)
         edges = period_edges(project, horizon)
-        cells = len(edges) * max(
-            map(len, (streams.resources, project.activities, project.resources))
-        )
+        rows = len(streams.resources), len(project.activities), len(project.resources)
+        cells = len(edges) * max(rows)
         if cells > _MOST_CELLS:
             raise UnsupportedError(
                 f"the plan would have {cells:,} entries by job, resource and period, beyond the "

@@ -12,18 +12,30 @@ import pickle
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Callable, Generator
 from contextlib import suppress
+from importlib import import_module
 from queue import Empty, SimpleQueue
 from typing import Any
 
 from levelwise.model.errors import UnsupportedError
 
-_POLL_SECONDS = 0.02
+_POLL_SECONDS, _GRACE_SECONDS = 0.02, 0.05
 _PROGRAM = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
 _NEWS, _END, _ERROR, _LOST = range(4)
 # By the process that started them, since a fork must not share them. They end when it does.
 _idle: dict[int, list[subprocess.Popen[bytes]]] = {}
+
+
+def have_ready(module: str, stop: Callable[[], bool]) -> None:
+    """Start a process that has imported the module, unless one is waiting."""
+    if not _idle.get(os.getpid()):
+        list(news_of(_load, (module,), stop, keep=True))
+
+
+def _load(tell: object, module: str) -> None:
+    import_module(module)
 
 
 def news_of(
@@ -52,6 +64,11 @@ def news_of(
                 raise content
             elif kind == _LOST:
                 raise UnsupportedError("the solver's process ended; it may have run out of memory")
+        # It is often about to end anyway, and can then be kept.
+        ends = time.monotonic() + _GRACE_SECONDS
+        with suppress(Empty):
+            while keep and kind == _NEWS and time.monotonic() < ends:
+                kind, _ = messages.get(timeout=_POLL_SECONDS)
     finally:
         if keep and kind == _END:
             idle.append(process)

@@ -18,7 +18,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from levelwise.methods.budget import Budget
-from levelwise.methods.milp.apart import news_of
+from levelwise.methods.milp.apart import have_ready, news_of
 from levelwise.methods.milp.linear import ABSENT, Floats, LinearModel
 from levelwise.methods.plug import OptionValue
 from levelwise.model.errors import InputError, UnsupportedError
@@ -99,6 +99,8 @@ def solve_model(
 
 
 def _solve_apart(request: _Request, budget: Budget, watch: _Watch, discrete: bool) -> Outcome:
+    with budget.loading():
+        have_ready(__name__, watch.stop)
     # A linear program has nothing to show before it ends, so it ends a little early.
     seconds = budget.remaining - (0 if discrete else min(0.3, 0.1 * budget.remaining))
     arguments = request, time.time() + seconds, budget.iterations, budget.seed
@@ -219,12 +221,12 @@ def _loaded(model: LinearModel, relax: bool, unit: float = 1) -> tuple[Any, bool
     first, rows, values = model.matrix()
     kinds = (integer * (not relax)).astype(np.int32)
     sizes = model.column_count, model.row_count, len(values)
-    layout = int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize)
+    form, sense = int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize)
+    layout = form, sense, model.offset / unit
     limits = lower, upper, row_lower, row_upper
     matrix = first.astype(np.int32), rows.astype(np.int32), values
-    status = highs.passModel(
-        *sizes, *layout, model.offset / unit, costs / unit, *limits, *matrix, kinds
-    )
+    costs /= unit
+    status = highs.passModel(*sizes, *layout, costs, *limits, *matrix, kinds)
     if status == highspy.HighsStatus.kError or not np.abs(costs).max(initial=0) < 1e20:
         raise UnsupportedError("the model has numbers that are too large for HiGHS")
     return highs, bool(kinds.any())

@@ -123,8 +123,8 @@ class LinearModel:
     def largest_number(self) -> float:
         """Among the coefficients and the finite bounds."""
         bounds = (side for block in (*self._columns, *self._rows) for side in block[:2])
-        arrays = (*bounds, *(values for _, _, values in self._entries))
-        return max(float(np.abs(a).max(initial=0, where=np.isfinite(a))) for a in (*arrays, [0]))
+        arrays = [np.zeros(1), *bounds, *(values for _, _, values in self._entries)]
+        return max(float(np.abs(a).max(initial=0, where=np.isfinite(a))) for a in arrays)
 
     def value_of(self, values: Floats) -> float:
         return self.offset + float(self.column_table()[2] @ values)
