@@ -56,6 +56,15 @@ def test_another_file_is_left_alone(tmp_path, text):
     assert (tmp_path / "tasks.csv").read_text() == text
 
 
+@pytest.mark.parametrize("ending", ["", "\r\n", "\n \n,,,,,,,,,,\n"])
+def test_a_table_that_an_editor_saved_loses_no_run(tmp_path, ending):
+    out, stored = tmp_path / "r.csv", read_results(STORED)
+    out.write_bytes((STORED.read_text().rstrip() + ending).encode("utf-8-sig"))
+    with appending(out) as (_, append):
+        append(added := stored[0]._replace(key="k1"))
+    assert read_results(out) == [*stored, added]
+
+
 def test_two_batches_do_not_share_a_file(tmp_path):
     with appending(tmp_path / "r.csv"), pytest.raises(InputError, match="another batch"):
         run_batch([], tmp_path / "r.csv")

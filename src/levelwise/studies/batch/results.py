@@ -6,6 +6,7 @@ import csv
 import io
 import json
 import os
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -20,6 +21,8 @@ RESULTS_VERSION = 1
 FAILED = "error"
 
 _MARK = "levelwise-batch-"
+_LAST_CELL = re.compile(rf',"?{_MARK}[0-9]+"?$'.encode())
+_FOREIGN = "this is not a table of results, or it was saved in another layout; choose another name"
 _NUMBERS = ("objective", "bound", "gap", "makespan", "seconds")
 
 
@@ -61,10 +64,10 @@ def appending(path: Path) -> Iterator[tuple[dict[str, Record], Callable[[Record]
         file.seek(0)
         data = file.read()
         records = _parse(data, path)
-        # A kill may have cut the last line short.
-        file.truncate(data.rfind(b"\n") + 1)
-        if b"\n" not in data:
-            _write(file, _HEADER, path)
+        whole = _whole_lines(data)
+        file.truncate(len(whole))
+        if not whole.endswith(b"\n"):
+            _write(file, b"\n" if whole else _HEADER, path)
         yield records, lambda record: _write(file, _line(record), path)
 
 
@@ -100,14 +103,22 @@ def _line(record: Record) -> bytes:
     return write_delimited([[fields[name] for name in _COLUMNS]], Dialect(encoding="utf-8"))
 
 
+def _whole_lines(data: bytes) -> bytes:
+    """A kill may have cut the last line short; an editor may have dropped only its line end."""
+    end = data.rfind(b"\n") + 1
+    return data if end and _LAST_CELL.search(data, end) else data[:end]
+
+
 def _parse(data: bytes, path: Path) -> dict[str, Record]:
     if _HEADER.startswith(data):
         return {}
-    text = data[: data.rfind(b"\n") + 1].decode("utf-8-sig", "replace")
+    text = _whole_lines(data).decode("utf-8-sig", "replace")
     reader = csv.DictReader(io.StringIO(text, newline=""))
     records = {}
     try:
         for row in reader:
+            if not any(str(cell or "").strip() for cell in row.values()):
+                continue
             _check_version(row.get("format") or "", path)
             records[row["key"]] = _record(row)
     except InputError:
@@ -116,7 +127,7 @@ def _parse(data: bytes, path: Path) -> dict[str, Record]:
         if tuple(reader.fieldnames or ()) == _COLUMNS:
             raise InputError("this is no result", file=path, line=reader.line_num) from None
     if tuple(reader.fieldnames or ()) != _COLUMNS:
-        raise InputError("this is not a table of results; choose another name", file=path)
+        raise InputError(_FOREIGN, file=path)
     return records
 
 
