@@ -4,6 +4,7 @@ from dataclasses import replace
 import pytest
 
 from benchmarks.whole_model import plant
+import levelwise
 from levelwise.analysis.problem import Problem
 from levelwise.methods.budget import Budget
 from levelwise.methods.cpsat import lns
@@ -89,3 +90,12 @@ def test_it_improves_a_plant_and_repeats_itself(objective):
     assert not once.warnings
     assert once.schedule == again.schedule
     assert once.objective < first.evaluate(late)[0]
+
+
+def test_without_a_first_schedule_it_does_not_recommend_itself(monkeypatch):
+    monkeypatch.setattr("levelwise.methods.cpsat.lns.open_with_a_schedule", lambda *_: None)
+    monkeypatch.setattr("levelwise.methods.cpsat.exact.size_limit", lambda _: 0)
+    plan = levelwise.ProjectBuilder()
+    plan.activity("a", 1)
+    with pytest.raises(levelwise.UnsupportedError, match=r"no schedule to start from.*use auto$"):
+        levelwise.solve(plan.build(), method="cpsat:lns")

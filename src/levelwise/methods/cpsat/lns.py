@@ -22,6 +22,7 @@ from levelwise.methods.cpsat.objectives import add_scores
 from levelwise.methods.cpsat.opening import open_with_a_schedule
 from levelwise.methods.incumbent import Best, Incumbent
 from levelwise.methods.workers import run_workers
+from levelwise.model.errors import UnsupportedError
 from levelwise.model.schedule import Schedule
 
 SOURCE = "cpsat:lns"
@@ -44,7 +45,13 @@ class Step(NamedTuple):
 def improve(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
     open_with_a_schedule(problem, budget, incumbent)
     if incumbent.best is None:
-        exact.find_schedule(problem, budget, incumbent)
+        try:
+            exact.find_schedule(problem, budget, incumbent)
+        except TooLarge:
+            raise UnsupportedError(
+                "cpsat:lns found no schedule to start from, and the whole project is too large "
+                "for CP-SAT in this run; give it more time, or use auto"
+            ) from None
     if incumbent.best is not None:
         run_workers(partial(_work, problem, budget), budget, incumbent)
 
