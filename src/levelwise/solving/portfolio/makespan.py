@@ -12,16 +12,18 @@ from levelwise.methods.budget import Budget
 from levelwise.methods.incumbent import Incumbent
 from levelwise.methods.workers import Job, run_together
 from levelwise.model.features import Feature
-from levelwise.solving.portfolio.stages import attempt, covers, guarded
+from levelwise.solving.portfolio.stages import attempt, covers, guarded, stage
 
 _SEARCH, _TREE, _LEARNING = "search:genetic", "search:tree", "search:learning"
 # Up to these sizes CP-SAT goes first, is likely to end with a proof, and is worth a try at all.
 _TINY, _SMALL, _LARGE = 25, 65, 1200
-_FOR_THE_TREE, _FOR_BRANCHING = 40, 130
+_FOR_THE_TREE, _FOR_BRANCHING, _FOR_LEARNING = 40, 130, 250
 _NARROW_GAP = 0.04
 # The first is for each activity.
 _FIRST_LOOK_SECONDS, _LEAST_SECONDS_TO_PROVE = 0.001, 1.0
-_PROBE_SHARE = 0.12
+_PROBE_SHARE, _POLISH_SHARE = 0.12, 0.15
+# Of the cores, for the exact methods.
+_HALF, _FIFTH = 0.5, 0.2
 # Of the time, for the makespan: before another goal, and before a tie-break.
 _SHARE, _SHARE_BEFORE_TIE_BREAK = 0.6, 0.8
 # With any of these, the search may find no schedule although there is one.
@@ -75,12 +77,6 @@ def _prove(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
     _with_cpsat(problem, budget, incumbent)
 
 
-def _raise_bound(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
-    with budget.loading():
-        bounds = import_module("levelwise.methods.search.makespan.bounds")
-    bounds.raise_bound(problem, budget, incumbent)
-
-
 def _shorten(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
     size, timed = problem.size, budget.iterations is None
     stocked = {Feature.INVENTORIES, Feature.MAXIMUM_LAGS} <= problem.features
@@ -104,7 +100,7 @@ def _shorten(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
         _with_the_tree(problem, budget, incumbent)
         return
     if _is_open(incumbent):
-        guarded("the energy bound", _raise_bound, problem, budget.part(share=0.1), incumbent)
+        stage("search.makespan.bounds:raise_bound", problem, budget.part(share=0.1), incumbent)
     _search_and_prove(problem, budget, incumbent)
 
 
@@ -120,26 +116,33 @@ def _with_the_tree(problem: Problem, budget: Budget, incumbent: Incumbent) -> No
 
 
 def _search_and_prove(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
-    """A short try shows how near CP-SAT is to a proof. Under iterations, the search has run."""
+    """A short try shows how near a proof is. Under iterations, the search has run."""
     if budget.iterations is not None:
         _prove(problem, budget, incumbent)
         return
     bound = incumbent.bound()
-    _share_out(problem, budget.part(share=_PROBE_SHARE), incumbent, 0.5)
-    _share_out(problem, budget, incumbent, _promise(problem, incumbent, bound))
+    _share_out(problem, budget.part(share=_PROBE_SHARE), incumbent, _HALF)
+    learns = problem.size <= _FOR_LEARNING and covers(_LEARNING, _alone(problem))
+    if not _has_a_grip(problem, incumbent, bound, learns):
+        # Following the best schedule, the learning search finds steps that breeding has missed.
+        _share_out(problem, budget.part(share=1 - learns * _POLISH_SHARE), incumbent, _FIFTH)
+        if not learns:
+            return
+    _share_out(problem, budget, incumbent, _HALF)
 
 
-def _promise(problem: Problem, incumbent: Incumbent, bound_before: float) -> float:
-    """The share of the cores that a proof deserves: half, unless CP-SAT has shown no grip."""
+def _has_a_grip(problem: Problem, incumbent: Incumbent, bound_before: float, learns: bool) -> bool:
+    """Whether the exact methods deserve half of the cores."""
     if incumbent.score is None or problem.size <= _SMALL or incumbent.bound() > bound_before:
-        return 0.5
-    makespan = incumbent.score[0]
-    return 0.5 if makespan - incumbent.bound() <= _NARROW_GAP * makespan else 0.2
+        return True
+    if learns:
+        return Feature.MAXIMUM_LAGS in problem.features
+    return incumbent.score[0] - incumbent.bound() <= _NARROW_GAP * incumbent.score[0]
 
 
 def _share_out(problem: Problem, budget: Budget, incumbent: Incumbent, proving: float) -> None:
     provers = int(proving * budget.workers)
-    if not _is_open(incumbent):
+    if not _is_open(incumbent) or budget.expired:
         return
     if provers:
         jobs: list[Job] = [
@@ -147,7 +150,7 @@ def _share_out(problem: Problem, budget: Budget, incumbent: Incumbent, proving: 
             partial(_prove, problem, budget.part(workers=provers)),
         ]
         run_together(jobs, budget, incumbent)
-    elif proving >= 0.5:
+    elif proving >= _HALF:
         _search(problem, budget.part(share=1 - proving), incumbent)
         _prove(problem, budget, incumbent)
     else:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from levelwise.analysis.contradiction import Contradiction
 from levelwise.analysis.network import Ints
 from levelwise.methods.budget import Budget
-from levelwise.methods.search.makespan.jit import hot, outer, signed
+from levelwise.methods.search.makespan.jit import hot, outer
 from levelwise.methods.search.makespan.layout import Layout, clashes
 from levelwise.methods.search.makespan.pushing import OFFSET, SINCE, UNTIL
 
@@ -90,7 +90,7 @@ def _close(matrix: Matrix) -> None:
     for via in range(len(matrix)):
         for i in range(len(matrix)):
             if i != via and matrix[i, via] > _NO_PATH // 2:
-                _extend(matrix[i], matrix[via], signed(matrix[i, via]))
+                _extend(matrix[i], matrix[via], matrix[i, via])
 
 
 @outer

@@ -40,18 +40,9 @@ _TOLERANCE = 0.02
 
 
 @hot
-def _pass(
-    model: Any,
-    modes: Modes,
-    people: Population,
-    draft: Draft,
-    direction: int,
-    style: int,
-    cutoff: float,
-) -> float:
-    """Make one schedule, and keep it if it is the best. That is always a forward one."""
+def _record(people: Population, draft: Draft, direction: int, score: float) -> float:
+    """The score of a pass with the totals that it breaks. The best forward schedule is kept."""
     state, size, best = people.state, draft.mode.size, people.best
-    score = decode(model, modes, draft, direction, style, cutoff)
     state[SCHEDULES] += 1
     for k in range(draft.left.size):
         if draft.left[k] < 0:
@@ -101,7 +92,9 @@ def evolve(
             repair_totals(modes, draft)
         cutoff, previous = bar(people) * (1 + _TOLERANCE), np.inf
         while True:
-            score = _pass(model, modes, people, draft, direction, style, cutoff)
+            # Each kernel between this one and the decoder would compile all of it once more.
+            score = decode(model, modes, draft, direction, style, cutoff)
+            score = _record(people, draft, direction, score)
             if score >= FAILED:
                 if state[BEST] >= FAILED:
                     admit_failure(people, modes, draft, direction, score)

@@ -46,7 +46,7 @@ from levelwise.methods.search.makespan.pushing import (
     places,
     push,
 )
-from levelwise.methods.search.makespan.rows import LEVEL, TIME, Rows, add, locate, reset
+from levelwise.methods.search.makespan.rows import END, LEVEL, TIME, Rows, add, locate, reset
 from levelwise.methods.search.makespan.stocks import (
     Stocks,
     change_stocks,
@@ -122,7 +122,7 @@ def _wait_for_room(usage: Usage, mode: int, start: int, done: int, finish: int) 
             ):
                 since = points[at + 1, TIME]
                 until = since + pieces[piece, TO] - pieces[piece, FROM]
-                if at + 2 == span[pieces[piece, ROW], 1]:
+                if at + 2 == span[pieces[piece, ROW], END]:
                     return since
             at += 1
         if since > first:
@@ -217,7 +217,7 @@ def _place(side: General, modes: Modes, draft: Draft, work: Ints, j: int, horizo
         return False
     draft.start[direction, j] = work[PLACED_AT, j] = start
     draft.finish[direction, j] = finish
-    _hold(usage, mode, start, finish, signed(1))
+    _hold(usage, mode, start, finish, 1)
     if changeovers.jobs.size:
         take_units(changeovers, draft.units, mode, start, finish)
     for arc in range(first_arc[j], first_arc[j + 1]):
@@ -237,7 +237,7 @@ def _place(side: General, modes: Modes, draft: Draft, work: Ints, j: int, horizo
         else:
             push(work, i, time)
     if stocks.changes.size:
-        change_stocks(stocks, mode, start, finish, signed(1))
+        change_stocks(stocks, mode, start, finish, 1)
         collect_debts(stocks, draft, direction, work, mode)
     return True
 
@@ -246,11 +246,11 @@ def _place(side: General, modes: Modes, draft: Draft, work: Ints, j: int, horizo
 def _lift(side: General, modes: Modes, draft: Draft, j: int) -> None:
     mode = signed(draft.mode[j])
     start, finish = draft.start[side.direction, j], draft.finish[side.direction, j]
-    _hold(side.usage, mode, start, finish, signed(-1))
+    _hold(side.usage, mode, start, finish, -1)
     if side.changeovers.jobs.size:
         free_units(side.changeovers, draft.units, mode, start)
     if side.stocks.changes.size:
-        change_stocks(side.stocks, mode, start, finish, signed(-1))
+        change_stocks(side.stocks, mode, start, finish, -1)
 
 
 @fault_counts.of(General)

@@ -6,24 +6,43 @@ from collections.abc import Callable
 from typing import Any, Generic
 
 import numpy as np
+from numba import types
 from numba.extending import overload
 
 from levelwise.methods.lean import lean_helper, lean_kernel
 from levelwise.model.compiling import Function
 
-# Python calls an outer kernel. The machine code of a hot one is copied into its callers.
-outer, hot = lean_kernel, lean_helper
-# Most tables hold unsigned indices. One type for all calls keeps a kernel from compiling twice.
+# Most tables hold unsigned indices, and an index that cannot be negative is quicker to use.
 signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
-# An index that cannot be negative spares the test for counting from the end.
 unsigned: Callable[[Any], int] = np.uint32  # type: ignore[assignment]
 _INNER = {"_nrt": False, "no_cfunc_wrapper": True, "no_cpython_wrapper": True}
+
+# Python calls an outer kernel.
+outer = lean_kernel
+
+
+def hot(function: Function) -> Function:
+    """A kernel that only other kernels call, and whose machine code is copied into them."""
+    return _widening(lean_helper(function))
 
 
 def inner(function: Function) -> Function:
     """A kernel that only other kernels call, and that is too long to copy into them."""
     compiled = lean_kernel(function)
     getattr(compiled, "targetoptions", {}).update(_INNER)
+    return _widening(compiled)
+
+
+def _widening(compiled: Function) -> Function:
+    """Take whole numbers as 64 bits, so that no narrower kind compiles the kernel once more."""
+
+    def wide(kind: Any) -> Any:
+        return types.int64 if isinstance(kind, types.Integer) and kind.bitwidth < 64 else kind
+
+    if template := getattr(compiled, "get_call_template", None):
+        vars(compiled)["get_call_template"] = lambda kinds, keywords: template(
+            tuple(map(wide, kinds)), keywords
+        )
     return compiled
 
 

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from levelwise.analysis.network import Ints
 from levelwise.methods.search.makespan.draft import Draft, Links, Modes
-from levelwise.methods.search.makespan.jit import signed
 from levelwise.methods.search.makespan.profiles import (
     Breakpoints,
     Steps,
@@ -51,7 +50,7 @@ def _place(side: Lagged, modes: Modes, draft: Draft, work: Ints, j: int, horizon
     draft.start[direction, j] = work[PLACED_AT, j] = time
     draft.finish[direction, j] = time + duration
     for link in range(first[1 - direction, j], first[1 - direction, j + 1]):
-        push(work, signed(other[link]), time + duration + lag[link])
+        push(work, other[link], time + duration + lag[link])
     return True
 
 

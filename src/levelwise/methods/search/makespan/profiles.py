@@ -149,7 +149,7 @@ def _fit_breakpoints(profile: Breakpoints, mode: int, duration: int, time: int) 
     begin, end = signed(first[mode]), signed(first[mode + 1])
     need, agreed = begin, 0
     while agreed < end - begin:
-        at = locate(span, points, signed(needs[need, ROW]), time)
+        at = locate(span, points, needs[need, ROW], time)
         while points[at, TIME] < time + duration:
             if points[at, LEVEL] < needs[need, UNITS]:
                 time, agreed = points[at + 1, TIME], 0
@@ -165,5 +165,4 @@ def _occupy_breakpoints(
 ) -> None:
     first, needs, (span, points, _) = profile
     for need in range(first[mode], first[mode + 1]):
-        row = signed(needs[need, ROW])
-        add(span, points, row, time, time + duration, -sign * needs[need, UNITS])
+        add(span, points, needs[need, ROW], time, time + duration, -sign * needs[need, UNITS])

@@ -79,11 +79,11 @@ def _decode(
                 by = time + duration - 1 + saves if hurried else end - draft.start[1 - direction, j]
                 if rival == mode or ready + steps > by or not (hurried or saves):
                     continue
-                if excess_after(modes.uses, draft.left, mode, signed(rival)):
+                if excess_after(modes.uses, draft.left, mode, rival):
                     continue
                 then = earliest_fit(profile, signed(rival), steps, ready)
                 if then + steps <= by:
-                    switch(modes.uses, draft.left, mode, signed(rival))
+                    switch(modes.uses, draft.left, mode, rival)
                     mode, duration, time = signed(rival), steps, then
             draft.mode[j] = mode
         occupy(profile, mode, duration, time, 1)

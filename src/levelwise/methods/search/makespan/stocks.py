@@ -13,7 +13,7 @@ import numpy as np
 
 from levelwise.analysis.network import Ints
 from levelwise.methods.search.makespan.draft import FOREVER, Draft, Indices
-from levelwise.methods.search.makespan.jit import hot, inner, signed
+from levelwise.methods.search.makespan.jit import hot, inner
 from levelwise.methods.search.makespan.layout import Layout
 from levelwise.methods.search.makespan.pushing import FINISH_FLOOR, LEAVING, PLACED_AT, bump, push
 from levelwise.methods.search.makespan.rows import (
@@ -113,7 +113,7 @@ def change_stocks(stocks: Stocks, mode: int, start: int, finish: int, sign: int)
         for column in range(AT_START, AT_FINISH + 1):
             if changes[change, column]:
                 time, amount = start if column == AT_START else finish, changes[change, column]
-                add(span, points, changes[change, ROW], time, signed(FOREVER), sign * amount)
+                add(span, points, changes[change, ROW], time, FOREVER, sign * amount)
 
 
 @hot

@@ -33,7 +33,7 @@ from levelwise.methods.search.makespan.learning.trail import (
 )
 
 # So many causes are looked into, to find that the rest of a nogood implies one of its literals.
-_MOST_LOOKS = 6
+_MOST_LOOKS = 12
 
 
 class Causes(NamedTuple):

@@ -20,8 +20,8 @@ from levelwise.model.errors import UnsupportedError
 from levelwise.model.schedule import Schedule
 
 SOURCE = "search:learning"
-_DEAD_ENDS_IN_A_TURN = 500
-# Of the work, for refuting makespans just above the bound.
+_DEAD_ENDS_IN_A_TURN = 1000
+# Of the work, for refuting makespans just above the bound; half as much once that stalls.
 _BOUNDING = 0.15
 
 
@@ -90,8 +90,9 @@ class _Run:
                 return
             incumbent.raise_bound(solver.earliest(end), SOURCE)
             if aim is not None:
-                bounding += solver.work - before
-                stride = 2 * stride if solver.earliest(end) > aim else max(1, stride // 4)
+                has_risen = solver.earliest(end) > aim
+                bounding += (solver.work - before) * (1 if has_risen or stride > 1 else 2)
+                stride = 2 * stride if has_risen else max(1, stride // 4)
 
     def _turn(self, solver: Solver, aim: tuple[int, int] | None = None) -> Ints | None:
         before = solver.dead_ends

@@ -27,7 +27,7 @@ from levelwise.methods.search.makespan.learning.trail import (
 
 _MOST_PAIRS = 8000
 _FIRST_NOGOODS, _MORE_NOGOODS, _MOST_NOGOODS, _MOST_LITERALS = 4000, 200, 100_000, 2**22
-_DECAY = 0.95
+_DECAY = 0.97
 _WORK_IN_A_TURN = 400_000
 
 
