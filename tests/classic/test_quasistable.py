@@ -1,3 +1,4 @@
+from dataclasses import replace
 from functools import cache
 
 import pytest
@@ -39,6 +40,23 @@ def test_the_tree_finds_the_optimum_or_proves_that_there_is_none(objective, warm
     for result, best in outcomes(objective, "tree", method_options=options, iterations=10**6):
         assert result.status == ("infeasible" if best is None else "optimal")
         assert result.objective == best
+
+
+def test_the_tree_stays_exact_over_a_long_horizon():
+    for seed in range(6):
+        project = random_project(seed, ["capacities"], size=3)
+        activities = tuple(
+            replace(a, modes=(replace(a.modes[0], duration=a.duration * 10_000),))
+            for a in project.activities
+        )
+        long = replace(project, activities=activities, deadline=project.deadline * 10_000)
+        options = {"method_options": {"warm_start": False}, "iterations": 10**6}
+        result = solve(long, "squared", method="tree", **options)
+        best = min(
+            (v["squared"] for _, v in feasible_schedules(project, ["squared"])), default=None
+        )
+        assert result.objective == (best and best * 10_000)
+        assert result.status == ("infeasible" if best is None else "optimal")
 
 
 def test_a_tree_that_is_cut_short_keeps_its_bound_below_the_optimum():

@@ -34,7 +34,7 @@ from levelwise.model.schedule import Schedule
 MAX_ACTIVITIES = 500
 # A node goes through the table of loads many times, and cannot be interrupted.
 _MOST_LOADS = 200_000
-_VISITS_A_CALL = 10_000_000
+_VISITS_A_CALL, _VISITS_A_NODE = 10_000_000, 2_000_000
 _EARLIEST, _LATEST, _FIXED, _TENTATIVE = range(4)
 _OPEN = -1
 
@@ -170,6 +170,8 @@ def _examine(levels: Levels, search: _Search, depth: int, cutoff: float) -> tupl
     That is the largest activity that has a tentative start, at its cheapest; -1 if all are fixed.
     """
     node, prices, size = search.nodes[depth], search.prices, len(search.best)
+    # Over a long horizon the windows can go on shrinking by a step a round.
+    rounds_left = _VISITS_A_NODE // (1 + size * levels.load.size)
     while True:
         if not _attach(levels, search, depth):
             return False, -1, -1
@@ -203,8 +205,8 @@ def _examine(levels: Levels, search: _Search, depth: int, cutoff: float) -> tupl
                 time = search.times[j, place]
                 if first <= time <= last and prices[time] <= dearest:
                     chosen, choice, dearest = j, place, prices[time]
-        narrowed = False
-        for j in range(size):
+        narrowed, rounds_left = False, rounds_left - 1
+        for j in range(size if rounds_left >= 0 else 0):
             first, last = search.kept[0, j], search.kept[1, j]
             if not node[_FIXED, j] and (first > node[_EARLIEST, j] or last < node[_LATEST, j]):
                 narrowed = True
