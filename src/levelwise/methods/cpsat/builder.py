@@ -6,7 +6,7 @@ neither folds constants nor knows the value that a new variable has in the hinte
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from levelwise.methods.budget import Budget
 from levelwise.methods.cpsat.expressions import Expr
@@ -62,6 +62,13 @@ class Builder:
             )
         if self.budget.expired:
             raise OutOfTime
+
+    def in_time(self, spans: Iterable[Span]) -> Iterator[Span]:
+        """The spans, with a look at the budget now and then: a calendar can have millions."""
+        for number, span in enumerate(spans, 1):
+            if number % _LOOK_EVERY == 0 and self.budget.expired:
+                raise OutOfTime
+            yield span
 
     def text(self) -> str:
         return "\n".join(self._lines)

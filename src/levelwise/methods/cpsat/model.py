@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import accumulate
 
@@ -117,6 +117,9 @@ class Model(Algebra):
             self._backgrounds[resource] = Profile.from_points(zip(times, levels))
         return self._backgrounds[resource]
 
+    def runs(self, clock: WorkingTime | None, since: int, until: int) -> Iterator[Span]:
+        return self.in_time(self.ground.runs(clock, since, until))
+
     def reach(self, segment: Segment) -> Span:
         return self.bounds(segment.start)[0], self.bounds(segment.end)[1]
 
@@ -129,7 +132,7 @@ class Model(Algebra):
             low, high = self.bounds(time)
             self.expect(8 * ((high - low) // clock.cycle) * (clock.cycle > 1), "its calendars")
             pieces = {low: Piece(low, clock.before(low), 0)}
-            for since, until in self.ground.runs(clock, low, high):
+            for since, until in self.runs(clock, low, high):
                 pieces[since] = Piece(since, clock.before(since), 1)
                 if until < high:
                     pieces[until] = Piece(until, clock.before(until), 0)

@@ -12,8 +12,6 @@ from levelwise.methods.cpsat.expressions import TRUE, Expr, weighted
 from levelwise.methods.cpsat.ground import Ground, Window
 from levelwise.model.profile import as_profile
 
-_RUNS_A_LOOK = 500
-
 
 class Segment(NamedTuple):
     """A stretch of an activity, if `present`: the `steps` from `start` to `end` that work."""
@@ -135,10 +133,5 @@ class Task:
         self._algebra.expect((last - first) // clock.cycle * (clock.cycle > 1), "its calendars")
         duration = activity.modes[m].duration
         unbroken = min(activity.min_run, duration) if activity.interruptible else duration
-        spans = []
-        for number, (since, until) in enumerate(self._ground.runs(clock, first, last + unbroken)):
-            if number % _RUNS_A_LOOK == 0:
-                self._algebra.expect(0, "its calendars")
-            if until - since >= unbroken:
-                spans.append((since, until - unbroken))
-        return spans
+        runs = self._algebra.in_time(self._ground.runs(clock, first, last + unbroken))
+        return [(since, until - unbroken) for since, until in runs if until - since >= unbroken]

@@ -87,7 +87,7 @@ def _shifts(
     """The spans in which exactly these clocks work."""
     times = {*reach}
     for clock in clocks:
-        times.update(time for run in model.ground.runs(clock, *reach) for time in run)
+        times.update(time for run in model.runs(clock, *reach) for time in run)
     model.expect(3 * len(times), "its calendars")
     shifts = defaultdict(list)
     for since, until in pairwise(sorted(times)):

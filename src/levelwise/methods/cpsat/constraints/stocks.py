@@ -171,7 +171,7 @@ def _at_every_bend(model: Model, initial: int, jumps: list[Jump], flows: list[Fl
     for segment, _ in flows:
         times += [segment.start, segment.end]
         if segment.pauses:
-            runs = model.ground.runs(segment.clock, *model.reach(segment))
+            runs = model.runs(segment.clock, *model.reach(segment))
             times += [Expr(time) for run in runs for time in run]
     times = list({t.key: t for t in times if t.terms or first <= t.constant <= last}.values())
     if model.formulation != "events" and last - first < len(times):

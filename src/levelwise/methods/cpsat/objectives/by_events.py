@@ -32,7 +32,7 @@ def size(name: str, model: Model, resources: list[Resource]) -> int:
         count = len(load)
         for segment, _ in load if name != "squared" else ():
             if segment.pauses:
-                count += sum(1 for _ in model.ground.runs(segment.clock, *model.reach(segment)))
+                count += sum(1 for _ in model.runs(segment.clock, *model.reach(segment)))
         fixed = _fixed(model, resource) if name == "overload" else model.background(resource.id)
         pairs.append(count * (count + sum(1 for _ in fixed.pieces(*reach_of(model, load)))))
     return _SIZE_PER_PAIR[name] * sum(pairs)
@@ -76,7 +76,7 @@ def _changes(model: Model, load: Load, fixed: Profile) -> list[_Change]:
     for segment, units in load:
         spans = [(segment.start, segment.end)]
         if segment.pauses:
-            runs = model.ground.runs(segment.clock, *model.reach(segment))
+            runs = model.runs(segment.clock, *model.reach(segment))
             spans = [(model.clamp(segment.start, *r), model.clamp(segment.end, *r)) for r in runs]
         for start, end in spans:
             changes += [

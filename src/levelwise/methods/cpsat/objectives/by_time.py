@@ -56,7 +56,7 @@ def steps(model: Model, resource: Resource) -> list[Bucket]:
     for segment, units in model.load(resource.id):
         model.ladder(segment.start)
         model.expect(0, "its loads")
-        for since, until in model.ground.runs(segment.clock, *model.reach(segment)):
+        for since, until in model.runs(segment.clock, *model.reach(segment)):
             for step in range(since, until):
                 begun = model.both(segment.present, model.at_most(segment.start, step))
                 over = model.both(segment.present, model.at_most(segment.end, step))

@@ -40,7 +40,7 @@ def _sum_of_steps(model: Model, task: Task, m: int) -> Expr:
         return task.start * duration + duration * (duration - 1) // 2
 
     def from_start(start: int) -> int:
-        runs = model.ground.runs(clock, start, clock.after(start, duration))
+        runs = model.runs(clock, start, clock.after(start, duration))
         return sum((since + until - 1) * (until - since) // 2 for since, until in runs)
 
     pieces = {}
