@@ -7,12 +7,16 @@ import levelwise
 from levelwise import ProjectBuilder
 from levelwise.analysis.contradiction import Contradiction
 from levelwise.analysis.problem import Problem
+from levelwise.generators.networks import random_network
 from levelwise.methods.budget import Budget
 from levelwise.methods.incumbent import Incumbent
+from levelwise.methods.search.leveling.breeding import Breeder
 from levelwise.methods.search.leveling.cooling import Pace, Stage, cool
 from levelwise.methods.search.leveling.entry import general_layout
 from levelwise.methods.search.leveling.general import GeneralWalker
-from levelwise.methods.search.leveling.plain import PlainLayout
+from levelwise.methods.search.leveling.plain import plain_walker
+from levelwise.methods.search.leveling.plain_layout import PlainLayout
+from levelwise.methods.search.leveling.pool import Pool
 from levelwise.methods.search.leveling.records import TERM, VIOLATION
 from levelwise.model.check import check
 from levelwise.model.objectives import NAMES, parse_objective
@@ -67,7 +71,7 @@ def follow(problem, walker):
 def test_plain_costs_are_the_checkers(objective):
     projects = (mixed_project(seed, PLAIN, 7, 8, 0.5) for seed in range(30))
     problems = [problem for project in projects if (problem := posed(project, objective))]
-    assert sum(follow(p, PlainLayout(p).walker((0,))) for p in problems) > 100
+    assert sum(follow(p, plain_walker(PlainLayout(p), (0,))) for p in problems) > 100
 
 
 def test_general_costs_are_the_checkers():
@@ -124,3 +128,19 @@ def test_a_very_long_horizon_is_leveled_in_little_memory():
         plan.activity(id, 200_000_000, {crew: 1})
     result = levelwise.level(plan.build(), "squared", method="search", iterations=300)
     assert result.objective <= 600_000_000 * 1.002
+
+
+@pytest.mark.parametrize("size", [40, 260])
+def test_bred_and_tilted_schedules_keep_their_links_and_their_true_costs(size):
+    project = levelwise.level(random_network(size, 5), deadline_factor=1.2, iterations=1).project
+    problem, pool = posed(project, "squared"), Pool("search")
+    walker, pace = plain_walker(PlainLayout(problem), (0,)), Pace(Budget(iterations=1), 5000 * size)
+    walker.place(problem.windows.earliest_start, np.zeros(problem.size, int))
+    pool.keep(walker)
+    breeder, founders = Breeder.of(walker, pool, pace, size), None
+    while breeder.next(pool.best):
+        founders = founders or (pace.spent > 0.7 and pool.members)
+    assert len(pool.members) > 2 and pool.members[-1].score < founders[-1].score
+    for score, state in [*pool.members, (pool.score, pool.best)]:
+        verdict = check(problem.project, state.schedule(), ["squared"])
+        assert verdict.ok and verdict.values["squared"] == score[1]

@@ -59,6 +59,10 @@ def _settled(incumbent: Incumbent) -> bool:
 
 
 def _bound(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
+    guarded("the convex bound", _raise_bounds, problem, budget, incumbent)
+
+
+def _raise_bounds(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
     with budget.loading():
-        from levelwise.methods.leveling_bounds.bounding import NAME, raise_bounds
-    guarded(NAME, raise_bounds, problem, budget.part(share=_SHARE_FOR_BOUNDS), incumbent)
+        from levelwise.methods.leveling_bounds.bounding import raise_bounds
+    raise_bounds(problem, budget.part(share=_SHARE_FOR_BOUNDS), incumbent)

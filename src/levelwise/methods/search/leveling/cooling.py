@@ -31,6 +31,8 @@ _HOMEWARD_SHARES = (64, 16, 16, 40, 8, 112)
 # Load above a mark is mostly a unit or two, far less than a whole demand, so it needs more cold.
 _CHILL = np.ones(ALL_TERMS)
 _CHILL[[OVERLOAD, ABOVE]] = 0.4, 0.15
+# The warmths between which the tilt fades, and each activity's moves from one update to the next.
+_NO_TILT, _FULL_TILT, _MOVES_A_TILT = 0.15, 0.77, 15
 _SECONDS_A_CALL = 0.02
 _MOVES_A_CALL = 20_000
 
@@ -100,7 +102,7 @@ class Stage:
 def cool(walker: Walker, stage: Stage, moves: float, share: float, pace: Pace) -> None:
     """Run a stage for so many moves, or faster if it would take more than `share` of the time."""
     walk, control = walker.walk, walker.control
-    movers, hot, cold = _prepare(walker, stage)
+    movers, hot, cold = prepare(walker, stage)
     if not len(movers):
         return
     top = cold * (hot / cold) ** stage.warmth
@@ -111,6 +113,8 @@ def cool(walker: Walker, stage: Stage, moves: float, share: float, pace: Pace) -
     strict = 0 if stage.guarded or not walker.has_limits else 1 / _typical(limited)
     control["pressure"], control["least_pressure"] = strict, strict / 100
     control["response"] = 0.05 / len(movers)
+    tilt_moves = max(_MOVES_A_TILT * len(movers), 3_000, 4 * walker.problem.horizon)
+    tilts = walker.can_tilt and not stage.guarded and moves > 8 * tilt_moves
     while progress < 1 and not pace.over:
         portion = int(min(pace.portion(), moves / (24 if peaks else 6), pace.moves_left)) + 1
         step = max(portion / moves, portion / pace.moves_a_second / max(seconds, 1e-9))
@@ -123,18 +127,40 @@ def cool(walker: Walker, stage: Stage, moves: float, share: float, pace: Pace) -
         control["most_pressure"] = control["felt_pressure"] * 1000 ** (progress**3)
         if peaks and not walk.guards[: stage.guarded, ABOVE].any():
             aim_below(walker, walk.best_terms[PEAK] if walk.best_terms[VIOLATION] <= 0 else inf)
-        reach = COLD_REACH * (HOT_REACH / COLD_REACH) ** (stage.warmth * (1 - progress))
-        control["near_reach"], control["far_reach"] = round(reach), FAR_REACH
-        walker.line_up(movers)
-        pace.run(walker, portion)
+        set_reach(walker, stage.warmth * (1 - progress))
+        strength = (stage.warmth * (1 - reached) - _NO_TILT) / (_FULL_TILT - _NO_TILT)
+        if tilts and strength > 0:
+            _run_tilted(walker, movers, portion, tilt_moves, min(1, strength), pace)
+        else:
+            walker.line_up(movers)
+            pace.run(walker, portion)
         done += portion
         progress = max(done / moves, (pace.budget.elapsed - began) / max(seconds, 1e-9))
+
+
+def _run_tilted(
+    walker: Walker, movers: Array, moves: int, each: int, strength: float, pace: Pace
+) -> None:
+    """Tilted costs are not the schedules' own, so the best is made unbeatable meanwhile."""
+    best_terms, parts = walker.walk.best_terms, max(1, round(moves / each))
+    best_terms[VIOLATION] -= 2
+    for _ in range(parts):
+        walker.tilt(strength)
+        walker.line_up(movers)
+        pace.run(walker, moves // parts)
+    best_terms[VIOLATION] += 2
+    walker.rebuild()
+
+
+def set_reach(walker: Walker, warmth: float) -> None:
+    near = round(COLD_REACH * (HOT_REACH / COLD_REACH) ** warmth)
+    walker.control["near_reach"], walker.control["far_reach"] = near, FAR_REACH
 
 
 def return_home(walker: Walker, rank: int, pace: Pace) -> None:
     """Move activities towards their baselines until none can go nearer at no loss."""
     walk, control = walker.walk, walker.control
-    _prepare(walker, Stage(rank, guarded=rank))
+    prepare(walker, Stage(rank, guarded=rank))
     control["temperature"] = control["pressure"] = control["most_pressure"] = 0
     control["homing"], before = True, inf
     while walk.terms[MOVEMENT] < before and not pace.budget.expired:
@@ -155,7 +181,7 @@ def _temperature(hot: float, cold: float, progress: float) -> float:
     return float(hot * (cold / hot) ** progress * quench)
 
 
-def _prepare(walker: Walker, stage: Stage) -> tuple[Array, float, float]:
+def prepare(walker: Walker, stage: Stage) -> tuple[Array, float, float]:
     """Set the weights and the kinds of move. Returns the movers and the range of temperatures."""
     walk, control = walker.walk, walker.control
     weights = walk.guards[stage.rank].copy()

@@ -12,7 +12,8 @@ from levelwise.methods.incumbent import Incumbent
 from levelwise.methods.search import makespan
 from levelwise.methods.search.leveling.general import GeneralWalker
 from levelwise.methods.search.leveling.general_layout import GeneralLayout
-from levelwise.methods.search.leveling.plain import PlainLayout
+from levelwise.methods.search.leveling.plain import plain_walker
+from levelwise.methods.search.leveling.plain_layout import PlainLayout
 from levelwise.methods.search.leveling.rounds import Errand, anneal
 from levelwise.model.features import Feature
 from levelwise.model.objectives import LEVELING, parse_objective
@@ -27,7 +28,7 @@ def level(
     if not layout.fits:
         return anneal_any(problem, budget, incumbent, meanwhile)
     _find_any_schedule(problem, budget, incumbent)
-    anneal("search:leveling", layout.walker, problem, budget, incumbent, meanwhile)
+    anneal("search:leveling", partial(plain_walker, layout), problem, budget, incumbent, meanwhile)
 
 
 def anneal_any(

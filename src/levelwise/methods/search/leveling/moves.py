@@ -35,7 +35,7 @@ def choose(walk: Walk) -> int:
     bits >>= 11
     count, start = 1, task.start
     home = min(max(task.baseline, task.earliest), task.latest)
-    control.sliding = False
+    control.sliding, control.shifting = False, kind < control.share_slide
     # A move may push m others with odds of about 1 in m, so that long pushes take no more time.
     luck = (bits >> 40) | 256
     control.reach = control.far_reach * (luck & -luck) >> 2

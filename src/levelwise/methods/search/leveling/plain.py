@@ -1,120 +1,39 @@
-"""The annealers for projects with constant lags, single modes and constant demands."""
+"""The annealers for plain projects."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import cached_property
 
 import numpy as np
 
-from levelwise.analysis.problem import Problem
-from levelwise.methods.essential_arcs import essential_arcs
-from levelwise.methods.search.leveling import plain_kernels as kernels
+from levelwise.methods.search.leveling.lanes import LANES
+from levelwise.methods.search.leveling.loads_kernels import USE, Loads, anneal_loads
+from levelwise.methods.search.leveling.plain_layout import PlainLayout
 from levelwise.methods.search.leveling.records import (
     ABOVE,
     ADJUSTMENT,
-    ALL_TERMS,
     MOVEMENT,
     OVERLOAD,
     PEAK,
-    ROW,
     SQUARED,
     VIOLATION,
     Array,
 )
-from levelwise.methods.search.leveling.walker import MOST_CELLS, Walker, task_table, trades
-from levelwise.model.profile import Amount, as_profile, highest
+from levelwise.methods.search.leveling.squares_kernels import Sums, anneal_squares, sum_up
+from levelwise.methods.search.leveling.tilting import Tilt
+from levelwise.methods.search.leveling.walker import MOST_CELLS, Walker, trades
 from levelwise.model.schedule import Schedule
 
-_NO_LIMIT = 2**60
-_MOST_DENSE_ROWS = 12
 
-
-class PlainLayout:
-    """What all workers read: arcs, demands and limits. A row covers only the steps it can load."""
-
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        project, windows = problem.project, problem.windows
-        self.tasks = task_table(problem, windows.earliest_start, windows.latest_start)
-        self.resources = [r for r in project.resources if r.cost or r.capacity is not None]
-        row_of = {resource.id: k for k, resource in enumerate(self.resources)}
-        uses = [
-            (i, row_of[id], units)
-            for i, activity in enumerate(project.activities)
-            if activity.duration
-            for id, demand in activity.modes[0].demands.items()
-            if id in row_of and (units := highest(demand))
-        ]
-        self.owners, self.used, self.units = np.array(uses, np.int64).reshape(-1, 3).T
-        self.rows = rows = np.zeros(len(self.resources), ROW)
-        first, last = np.full(len(rows), problem.horizon), np.zeros(len(rows), np.int64)
-        np.minimum.at(first, self.used, windows.earliest_start[self.owners])
-        np.maximum.at(last, self.used, windows.latest_finish[self.owners])
-        rows["first"], rows["last"] = np.minimum(first, last), last
-        # An empty step on either side spares `adjustment` a test.
-        self.lengths = rows["last"] - rows["first"] + 2
-        rows["origin"] = np.cumsum(self.lengths) - self.lengths + 1 - rows["first"]
-        rows["cost"] = [resource.cost for resource in self.resources]
-        rows["limited"] = [resource.capacity is not None for resource in self.resources]
-        demand, users = (np.bincount(self.used, w, len(rows)) for w in (self.units, None))
-        rows["strictness"] = 2.0 ** -np.round(np.log2(np.maximum(1, demand / np.maximum(1, users))))
-        self.cells = int(self.lengths.sum())
-
-    @property
-    def fits(self) -> bool:
-        work = self.units.astype(float) @ self.problem.durations[self.owners]
-        return bool(self.cells <= MOST_CELLS and work < 2**52)
-
-    def walker(self, seed: tuple[int, ...]) -> Walker:
-        steps = self.problem.horizon * len(self.rows)
-        if (
-            self.problem.objectives <= {"squared", "movement"}
-            and not self.rows["limited"].any()
-            and len(self.rows) <= _MOST_DENSE_ROWS
-            and 0 < steps <= MOST_CELLS
-        ):
-            return SquaresWalker(self, seed)
-        return LoadsWalker(self, seed)
-
-    @cached_property
-    def network(self) -> kernels.Arcs:
-        tails, heads, lags = essential_arcs(self.problem)
-        keys = np.concatenate([2 * tails, 2 * heads + 1])
-        order = np.argsort(keys, kind="stable")
-        arcs = np.zeros(len(keys), kernels.ARC)
-        arcs["other"], arcs["lag"] = np.concatenate([heads, tails])[order], np.tile(lags, 2)[order]
-        first = np.searchsorted(keys[order], np.arange(2 * self.problem.size + 1))
-        return kernels.Arcs(first.astype(np.uint32), arcs)
-
-    @cached_property
-    def stakes(self) -> Array:
-        rows, size = self.rows[self.used], self.problem.size
-        stakes, priced = np.zeros((ALL_TERMS, size)), rows["cost"] * self.units
-        stakes[SQUARED] = np.bincount(self.owners, priced * self.units, size)
-        stakes[[OVERLOAD, ADJUSTMENT, ABOVE]] = np.bincount(self.owners, priced, size)
-        limited = rows["limited"] * rows["strictness"] * self.units
-        stakes[VIOLATION] = np.bincount(self.owners, limited, size)
-        stakes[MOVEMENT] = self.tasks["move_cost"]
-        return stakes
-
-    @cached_property
-    def limits(self) -> tuple[Array, Array]:
-        """The threshold and the capacity of each cell."""
-        threshold = self._cells([resource.threshold for resource in self.resources])
-        if not self.rows["limited"].any():
-            return threshold, threshold
-        return threshold, self._cells([resource.capacity for resource in self.resources])
-
-    def _cells(self, amounts: list[Amount | None]) -> Array:
-        cells = np.full(self.cells, _NO_LIMIT)
-        for (origin, first, last), amount in zip(
-            self.rows[["origin", "first", "last"]].tolist(), amounts
-        ):
-            if amount is not None:
-                for since, until, value in as_profile(amount).pieces(first, last):
-                    cells[origin + since : origin + until] = value
-        return cells
+def plain_walker(layout: PlainLayout, seed: tuple[int, ...]) -> Walker:
+    if (
+        layout.problem.objectives <= {"squared", "movement"}
+        and not layout.rows["limited"].any()
+        and 0 < len(layout.rows) <= LANES
+        and 0 < layout.problem.horizon * LANES <= MOST_CELLS
+    ):
+        return SquaresWalker(layout, seed)
+    return LoadsWalker(layout, seed)
 
 
 class _PlainWalker(Walker):
@@ -129,64 +48,65 @@ class _PlainWalker(Walker):
     def first_schedule(self) -> Schedule:
         return Schedule.of(self.problem.windows.earliest_start.tolist())
 
-    def _spans(self) -> tuple[Array, Array]:
-        """Where each demand begins and ends. The terms are cleared, but for the movement."""
-        tasks, owners = self.walk.tasks, self.layout.owners
-        self.walk.terms[:] = 0
-        self.walk.terms[MOVEMENT] = (
-            tasks["move_cost"] * np.abs(tasks["start"] - tasks["baseline"])
-        ).sum()
-        return tasks["start"][owners], (tasks["start"] + tasks["span"])[owners]
+    def _clear_terms(self) -> None:
+        """All but the movement, which is computed."""
+        tasks, terms = self.walk.tasks, self.walk.terms
+        terms[:] = 0
+        if "movement" in self.problem.objectives:
+            terms[MOVEMENT] = tasks["move_cost"] @ np.abs(tasks["start"] - tasks["baseline"])
 
 
 class SquaresWalker(_PlainWalker):
     def __init__(self, layout: PlainLayout, seed: tuple[int, ...]) -> None:
         super().__init__(layout, seed)
-        demands = np.zeros((layout.problem.size, len(self.rows)))
+        demands, costs = np.zeros((layout.problem.size, LANES)), np.zeros(LANES)
         np.add.at(demands, (layout.owners, layout.used), layout.units)
-        before = np.zeros((layout.problem.horizon + 1, len(self.rows)))
-        costs, jumps = self.rows["cost"].copy(), np.zeros(before.shape[::-1])
-        self.sums = kernels.Sums(before, demands, demands * costs, demands**2 @ costs, costs, jumps)
+        costs[: len(self.rows)] = self.rows["cost"]
+        before, jumps = np.zeros((2, layout.problem.horizon + 1, LANES))
+        square = demands**2 @ costs
+        self.sums = Sums(before, demands, demands * costs, square, costs, jumps)
+        self.can_tilt = layout.problem.goals[0].names == {"squared"}
+        self._tilt = Tilt(len(self.rows), layout.problem.horizon, layout.tasks["span"], square)
 
     def run(self, moves: int) -> None:
-        kernels.anneal_squares(self.walk, self.network, self.sums, moves)
+        anneal_squares(self.walk, self.network, self.sums, moves)
 
     def rebuild(self) -> None:
-        (since, until), layout, before = self._spans(), self.layout, self.sums.before
-        before[:] = 0
-        np.add.at(before, (since, layout.used), layout.units.astype(float))
-        np.add.at(before, (until, layout.used), -layout.units.astype(float))
-        load = before[:-1].cumsum(axis=0)
-        before[0], before[1:] = 0, load.cumsum(axis=0)
-        self.walk.terms[SQUARED] = (load * load).sum(axis=0) @ self.rows["cost"]
+        self._clear_terms()
+        self.walk.terms[SQUARED] = sum_up(self.walk.tasks, self.sums)
+
+    def tilt(self, strength: float) -> None:
+        self.rebuild()
+        before = self.sums.before[:, : len(self.rows)]
+        before[1:] += strength * self._tilt.follow(np.diff(before.T)).cumsum(axis=1).T
 
     def levels(self) -> Iterator[tuple[int, Array]]:
-        return enumerate(np.diff(self.sums.before, axis=0).T)
+        return enumerate(np.diff(self.sums.before, axis=0).T[: len(self.rows)])
 
 
 class LoadsWalker(_PlainWalker):
     def __init__(self, layout: PlainLayout, seed: tuple[int, ...]) -> None:
         super().__init__(layout, seed)
-        uses = np.zeros(len(layout.used), kernels.USE)
+        uses = np.zeros(len(layout.used), USE)
         uses["row"], uses["units"] = layout.used, layout.units
         first = np.searchsorted(layout.owners, np.arange(layout.problem.size + 1))
         wanted = np.asarray(self.walk.guards.any(axis=0))
         load = np.zeros(layout.cells, np.int64)
-        self.loads = kernels.Loads(
-            first.astype(np.uint32), uses, self.rows, load, *layout.limits, wanted
-        )
+        self.loads = Loads(first.astype(np.uint32), uses, self.rows, load, *layout.limits, wanted)
 
     def run(self, moves: int) -> None:
-        kernels.anneal_loads(self.walk, self.network, self.loads, moves)
+        anneal_loads(self.walk, self.network, self.loads, moves)
 
     def rebuild(self) -> None:
-        (since, until), layout, loads = self._spans(), self.layout, self.loads
+        self._clear_terms()
+        layout, loads, starts = self.layout, self.loads, self.walk.tasks["start"]
         rows, load, terms = self.rows, loads.load, self.walk.terms
         if not len(rows):
             return
         load[:] = 0
-        np.add.at(load, rows["origin"][layout.used] + since, layout.units)
-        np.add.at(load, rows["origin"][layout.used] + until, -layout.units)
+        since = rows["origin"][layout.used] + starts[layout.owners]
+        np.add.at(load, since, layout.units)
+        np.add.at(load, since + self.problem.durations[layout.owners], -layout.units)
         begins = rows["origin"] + rows["first"] - 1
 
         def total(cells: Array, weight: str) -> float:

@@ -49,7 +49,7 @@ CONTROL = record(
     whole="cursor movers unsaved moved guarded home_offset home_passes reach near_reach far_reach "
     "share_nudge share_slide share_align share_swap share_block share_home",
     real="temperature cooling pressure least_pressure most_pressure felt_pressure response",
-    flag="homing sliding",
+    flag="homing shifting sliding",
 )
 # A load over time: its cell t is `load[origin + t]`, for `first <= t < last`.
 ROW = record(

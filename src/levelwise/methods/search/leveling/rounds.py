@@ -1,12 +1,12 @@
 """Simulated annealing on all workers, in rounds that start from the best schedule of any.
 
 Short hot rounds come first, since the coarse shape of a schedule is settled early and by luck. The
-second half of the time goes to one long round, too cool to lose the best shape found.
+second half of the time goes to one long round, too cool to lose the best shape found. For
+`squared`, breeding takes the place of both where there is time.
 """
 
 from __future__ import annotations
 
-import threading
 from collections.abc import Callable
 from math import inf
 
@@ -14,8 +14,10 @@ import numpy as np
 
 from levelwise.analysis.problem import Problem
 from levelwise.methods.budget import Budget
-from levelwise.methods.incumbent import Best, Incumbent
+from levelwise.methods.incumbent import Incumbent
+from levelwise.methods.search.leveling.breeding import Breeder
 from levelwise.methods.search.leveling.cooling import Pace, Stage, cool, return_home
+from levelwise.methods.search.leveling.pool import Pool
 from levelwise.methods.search.leveling.records import MOVEMENT, VIOLATION
 from levelwise.methods.search.leveling.walker import State, Walker
 from levelwise.methods.workers import run_workers
@@ -31,35 +33,6 @@ _ROUNDS_FOR_A_TIE_BREAK = 3
 _MOST_TO_REPAIR = 300
 _TIDYING_SHARE = 0.04
 Errand = Callable[[Budget, Incumbent], None]
-
-
-class _Pool:
-    """The best state of some workers, which need not have been checked or be feasible."""
-
-    def __init__(self, name: str) -> None:
-        self.name = name
-        self.best: State | None = None
-        self.score: tuple[float, ...] = (inf,)
-        self.seen: Best | None = None
-        self._offered: State | None = None
-        self._keeping, self._offering = threading.Lock(), threading.Lock()
-
-    def keep(self, walker: Walker) -> State:
-        found = walker.best()
-        with self._keeping:
-            if (score := walker.score(found.terms)) <= self.score:
-                self.best, self.score = found, score
-        return found
-
-    def offer(self, incumbent: Incumbent) -> None:
-        with self._offering:
-            with self._keeping:
-                best, (violation, *score) = self.best, self.score
-            if best is None or best is self._offered or violation > 0:
-                return
-            if incumbent.score is None or tuple(score) < incumbent.score:
-                self._offered = best
-                incumbent.offer(best.schedule(), self.name)
 
 
 def anneal(
@@ -79,8 +52,8 @@ def anneal(
     tidying = _TIDYING_SHARE * (problem.goals[-1].single == "movement")
     searching = budget.part(budget.remaining * (1 - tidying) - checking)
     walkers = [new_walker((budget.seed, number)) for number in range(budget.workers)]
-    shared = _Pool(name)
-    pools = [shared if budget.iterations is None else _Pool(name) for _ in walkers]
+    shared = Pool(name)
+    pools = [shared if budget.iterations is None else Pool(name) for _ in walkers]
     head_start = 3 if problem.size < 100 else 1
 
     def work(number: int, incumbent: Incumbent) -> None:
@@ -107,19 +80,25 @@ def anneal(
 
 class _Rounds:
     def __init__(
-        self, walker: Walker, pool: _Pool, number: int, budget: Budget, incumbent: Incumbent
+        self, walker: Walker, pool: Pool, number: int, budget: Budget, incumbent: Incumbent
     ) -> None:
         self.walker, self.pool, self.number, self.incumbent = walker, pool, number, incumbent
         iterations = inf if budget.iterations is None else budget.iterations
         self.pace = Pace(budget, iterations * MOVES_AN_ITERATION, budget.elapsed)
         self.size = max(8, int(walker.movable.sum()))
         self.count = self._fruitless = 0
+        self.breeder = Breeder.of(walker, pool, self.pace, self.size)
 
     def next(self, may_be_last: bool) -> bool:
         """Run a round. False when there is no more to do."""
         pace, problem = self.pace, self.walker.problem
         if self.incumbent.done or pace.over or (best := self._start()) is None:
             return False
+        # The first round tells the pace, and gives a schedule soon.
+        breeds = (self.count or pace.counted) and may_be_last and self.incumbent.open_rank == 0
+        if breeds and self.breeder is not None and self.breeder.next(best):
+            self.count += 1
+            return True
         ahead, longest = pace.moves_ahead, self.size * LONGEST_ROUND
         moves = min(self.size * FIRST_ROUND * _GROWTH ** min(self.count, 9), longest)
         trial = TRIAL_SHARE * ahead / max(0.05, 1 - pace.spent)
@@ -182,7 +161,7 @@ class _Rounds:
             walker.place(state.starts, state.modes)
             if rank == first and ranks > first + 1:
                 # The round's own best is wanted, also where the one it starts from is as good.
-                walker.walk.best_terms[VIOLATION] += 1
+                walker.forget_best()
             guarded = 0 if rank == 1 and (priced or not walker.has_limits) else rank
             lean = 0.0 if self._is_movement(rank + 1) else 0.3 * walker.rng.uniform(0.2, 1) ** 2
             stage = Stage(rank, guarded, warmth if rank == first else 0.7, lean)
@@ -190,8 +169,7 @@ class _Rounds:
             if 0 < pace.budget.remaining < inf:
                 part *= max(0.0, 1 - kept / pace.budget.remaining)
             cool(walker, stage, moves * effort / sum(efforts), part, pace)
-            if walker.walk.best_terms[VIOLATION] > walker.walk.terms[VIOLATION]:
-                walker.place(state.starts, state.modes)
+            walker.recall_best()
             state = pool.keep(walker)
             if walker.score(state.terms)[: rank + 1] > pool.score[: rank + 1]:
                 if share < 1 or pool.best is None:

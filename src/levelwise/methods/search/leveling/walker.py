@@ -47,6 +47,7 @@ class Walker(ABC):
 
     stakes: Array
     rows: Array
+    can_tilt = False
 
     def __init__(self, problem: Problem, tasks: Array, seed: tuple[int, ...]) -> None:
         self.problem = problem
@@ -93,6 +94,10 @@ class Walker(ABC):
     def levels(self) -> Iterator[tuple[int, Array]]:
         """Each priced row, and its loads as `peak` judges them."""
 
+    def tilt(self, strength: float) -> None:
+        """Until the next `rebuild`, charge extra for work where the smoothed load is high."""
+        raise NotImplementedError
+
     def place(self, starts: Array, modes: Array) -> None:
         """Go to a schedule that meets the links, and count it as the best."""
         walk = self.walk
@@ -102,6 +107,15 @@ class Walker(ABC):
         self.control["unsaved"] = 0
         self.rebuild()
         walk.best_terms[:] = walk.terms
+
+    def forget_best(self) -> None:
+        """Let the next schedule count as the best, however good the last one was."""
+        self.walk.best_terms[VIOLATION] += 1
+
+    def recall_best(self) -> None:
+        """If no move was made since `forget_best`, the best is where the walk stands."""
+        if self.walk.best_terms[VIOLATION] > self.walk.terms[VIOLATION]:
+            self.place(self.walk.tasks["start"].copy(), self.walk.tasks["mode"].copy())
 
     def best(self) -> State:
         tasks = self.walk.tasks
@@ -145,7 +159,8 @@ def task_table(problem: Problem, earliest: Array, latest: Array) -> Array:
 
 def trades(size: int, owners: Array, rows: Array, weights: Array) -> Array | None:
     """Each activity's weightiest row, where most pairs of activities share none."""
-    if not len(rows) or len(rows) / len(np.unique(owners)) > len(np.unique(rows)) / 5:
+    users, used = (np.count_nonzero(np.bincount(ids)) for ids in (owners, rows))
+    if not len(rows) or len(rows) / users > used / 5:
         return None
     trade, order = np.zeros(size, np.int64), np.argsort(weights, kind="stable")
     trade[owners[order]] = rows[order]
