@@ -13,7 +13,8 @@ from levelwise.methods.search.makespan.lists import cross, drag, sort_by
 from levelwise.methods.search.makespan.population import COUNT, Population
 from levelwise.methods.search.makespan.totals import other_mode
 
-_SHORTEST_WINDOW, _LONGEST_WINDOW = 0.2, 0.75
+_SHORTEST_WINDOW, _LONGEST_WINDOW = 0.15, 0.6
+_WINDOWS_COMPARED = 5
 _FARTHEST_MOVE = 60
 
 
@@ -76,11 +77,11 @@ def draw(space: Space, modes: Modes, draft: Draft, noise: float) -> None:
 
 @hot
 def _window(people: Population, draft: Draft, father: int, direction: int) -> tuple[int, int]:
-    """Of two stretches of the father's list, that in which he gets more work done for the time."""
+    """Of a few stretches of the father's list, that in which he gets most done for the time."""
     size, random, lead = draft.mode.size, draft.random, people.lead[father, direction]
     length = int(size * (_SHORTEST_WINDOW + (_LONGEST_WINDOW - _SHORTEST_WINDOW) * chance(random)))
     overhang, best, since, until = size // 10, -np.inf, 0, 0
-    for _ in range(2):
+    for _ in range(_WINDOWS_COMPARED):
         first = below(random, size - length + 2 * overhang) - overhang
         first, last = min(size - 1, max(0, first)), max(0, min(size - 1, first + length))
         if lead[last] - lead[first] > best:
