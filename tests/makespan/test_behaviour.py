@@ -91,7 +91,7 @@ def test_thousands_of_activities(finish_to_start):
 
 
 def test_later_goals_get_their_turn_when_the_makespan_is_not_proved():
-    project = crowded_project(3, 70, 3)
+    project = crowded_project(1, 70, 3)
     alone = solve(project, iterations=300, workers=1)
     ranked = solve(project, "makespan,squared", iterations=300, workers=1)
     assert alone.status == "feasible"

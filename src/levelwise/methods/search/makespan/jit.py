@@ -34,10 +34,10 @@ def inner(function: Function) -> Function:
 
 
 def _widening(compiled: Function) -> Function:
-    """Take whole numbers as 64 bits, so that no narrower kind compiles the kernel once more."""
+    """Take whole numbers as 64 bits, so that 32-bit ones do not compile the kernel once more."""
 
     def wide(kind: Any) -> Any:
-        return types.int64 if isinstance(kind, types.Integer) and kind.bitwidth < 64 else kind
+        return types.int64 if kind in (types.int32, types.uint32) else kind
 
     if template := getattr(compiled, "get_call_template", None):
         vars(compiled)["get_call_template"] = lambda kinds, keywords: template(

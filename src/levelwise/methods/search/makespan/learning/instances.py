@@ -52,7 +52,8 @@ def cycle_structure(layout: Layout, since: int, until: int) -> Instance:
     if layout.horizon >= LONGEST_DISTANCE:
         raise UnsupportedError(_TOO_LONG)
     arcs = _arcs(layout)
-    arcs = arcs[:, ((since <= arcs[:2]) & (arcs[:2] < until)).all(axis=0)] - [[since], [since], [0]]
+    arcs = arcs[:, ((since <= arcs[:2]) & (arcs[:2] < until)).all(axis=0)]
+    arcs[:2] -= since
     distances, durations = longest_distances(until - since, *arcs), layout.durations[since:until]
     spreads = -distances.astype(np.int64) - distances.T
     held, horizon = np.argmin(spreads.sum(axis=0)), layout.problem.horizon
