@@ -25,7 +25,7 @@ from levelwise.methods.search.leveling.records import Array
 _POOL = 160
 # Sweep k smooths the minima at a temperature of `_MEMORY / (k * _STRIDE)` stakes, and pools take
 # the sets within `_MARGIN` such temperatures of the best.
-_STRIDE, _MEMORY, _MARGIN = 15.0, 3.0, 300.0
+_STRIDE, _MEMORY, _MARGIN = 40.0, 3.0, 300.0
 _CELLS_A_CALL = 150_000
 
 

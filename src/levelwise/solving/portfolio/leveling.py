@@ -47,7 +47,9 @@ def _bound_and_prove(problem: Problem, budget: Budget, incumbent: Incumbent) -> 
         _bound(problem, budget, incumbent)
     if exact:
         attempt("dynamic", problem, budget.part(share=0.2 if "peak" in names else 1), incumbent)
-    most = _MOST_FOR_CPSAT_ON_PEAKS if "peak" in names else 0 if exact else _MOST_FOR_CPSAT
+    # What the dynamic program leaves open, CP-SAT closes only where a limit is nearly kept.
+    most = _MOST_FOR_CPSAT if "overload" in names or not exact else 0
+    most = _MOST_FOR_CPSAT_ON_PEAKS if "peak" in names else most
     hopeful = problem.size <= most and seconds > 1 and not _settled(incumbent)
     if hopeful or incumbent.best is None:
         attempt("cpsat", problem, budget, incumbent)
