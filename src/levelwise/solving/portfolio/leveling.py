@@ -8,7 +8,7 @@ from math import inf
 from levelwise.analysis.problem import Problem
 from levelwise.methods.budget import Budget
 from levelwise.methods.incumbent import Incumbent
-from levelwise.solving.portfolio.stages import attempt, covers, guarded
+from levelwise.solving.portfolio.stages import attempt, covers, stage
 
 # CP-SAT proves nothing beyond so many activities, and the search makes better use of the core.
 _MOST_FOR_CPSAT = 60
@@ -61,10 +61,5 @@ def _settled(incumbent: Incumbent) -> bool:
 
 
 def _bound(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
-    guarded("the convex bound", _raise_bounds, problem, budget, incumbent)
-
-
-def _raise_bounds(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
-    with budget.loading():
-        from levelwise.methods.leveling_bounds.bounding import raise_bounds
-    raise_bounds(problem, budget.part(share=_SHARE_FOR_BOUNDS), incumbent)
+    share = budget.part(share=_SHARE_FOR_BOUNDS)
+    stage("leveling_bounds.bounding:raise_bounds", problem, share, incumbent)
