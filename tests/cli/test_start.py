@@ -75,6 +75,12 @@ def test_a_kernel_is_loaded_without_the_compiler_while_its_sources_and_its_file_
     (callee,) = tmp_path.glob("__pycache__/callee.*")
     callee.write_bytes(callee.read_bytes()[:100])
     assert kernels(factor=3, offset=1)["row"] == [1, 4, 7]
+    (caller,) = tmp_path.glob("__pycache__/caller.*")
+    content = bytearray(caller.read_bytes())
+    content[len(content) // 4] ^= 1
+    caller.write_bytes(content)
+    again = kernels(factor=3, offset=1)
+    assert again["compiled"] and again["row"] == [1, 4, 7]
 
 
 def test_another_release_of_numba_keeps_its_own_cache(kernels, tmp_path):

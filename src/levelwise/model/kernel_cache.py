@@ -26,6 +26,7 @@ import numpy as np
 _KNOWN_RELEASE = "0.68."
 # The only symbols that machine code gets from the compiler's set-up and not from the runtime.
 _SYMBOLS_OF_THE_COMPILER = b"_numba_hashsecret"
+_STAMP_BYTES = sha256().digest_size
 Made = TypeVar("Made")
 
 
@@ -45,7 +46,10 @@ def keep_on_disk(dispatcher: Any) -> None:
 
 
 class KernelCache:
-    """One file for each signature: a digest of the sources, then the code. Written in one step."""
+    """One file for each signature: a digest of the sources and the code, then the code.
+
+    It is written in one step. A stale or damaged one is compiled again.
+    """
 
     def __init__(self, function: FunctionType, options: dict[str, Any]) -> None:
         self._function, self._options = function, options
@@ -60,9 +64,9 @@ class KernelCache:
         """None if the kernel has to be compiled."""
         try:
             content = self._file(signature, context.codegen()).read_bytes()
-            stamp = self._stamp(signature)
-            packed = pickle.loads(content[len(stamp) :]) if content.startswith(stamp) else None
-        except (OSError, EOFError, pickle.UnpicklingError):
+            stamp, code = content[:_STAMP_BYTES], content[_STAMP_BYTES:]
+            packed = pickle.loads(code) if stamp == self._stamp(signature, code) else None
+        except OSError:
             packed = None
         if packed is None or _SYMBOLS_OF_THE_COMPILER in content:
             context.refresh()
@@ -80,7 +84,8 @@ class KernelCache:
         with suppress(OSError):
             try:
                 file.parent.mkdir(parents=True, exist_ok=True)
-                draft.write_bytes(self._stamp(signature) + dumps(self._packing.reduce(compiled)))
+                code = dumps(self._packing.reduce(compiled))
+                draft.write_bytes(self._stamp(signature, code) + code)
                 draft.replace(file)
             finally:
                 draft.unlink(missing_ok=True)
@@ -91,13 +96,13 @@ class KernelCache:
 
         return _in_some_folder(lambda: CompileResultCacheImpl(self._function))
 
-    def _stamp(self, signature: Any) -> bytes:
+    def _stamp(self, signature: Any, code: bytes) -> bytes:
         functions, seen = [self._function], set[FunctionType]()
         for table in _tables_in(signature):
             functions += getattr(table, "__kernels__", ())
         sources = [source for function in functions for source in _sources(function, seen)]
         options = {k: sorted(v) if isinstance(v, set) else v for k, v in self._options.items()}
-        return sha256(repr((numba.__version__, options, sources)).encode()).digest()
+        return sha256(repr((numba.__version__, options, sources)).encode() + code).digest()
 
     def _file(self, signature: Any, machine: Any) -> Path:
         # The name of a Numba type leaves out a named tuple's fields.
