@@ -122,3 +122,12 @@ def test_published_optima_and_infeasibility(data, folder, step):
             result = learning(read(data / "benchmarks" / folder / name))
             upper = int(row["upper"]) if row["upper"] else None
             assert (result.status, result.objective) == (row["status"], upper), name
+
+
+def test_a_dive_longer_than_a_turn_is_carried_on(monkeypatch):
+    monkeypatch.setattr(solver, "_WORK_IN_A_TURN", 20)
+    plan = ProjectBuilder()
+    crew = plan.resource("crew", 3)
+    for number in range(30):
+        plan.activity(f"a{number}", 1 + number % 3, {crew: 1})
+    assert learning(plan.build(), iterations=1).schedule is not None

@@ -91,6 +91,8 @@ class Breeder:
         """Children for about so many moves. As `progress` nears 1, the best members get most."""
         walker, pace, pool = self.walker, self.pace, self.pool
         movers, hot, cold = prepare(walker, Stage(1, 0))
+        if not len(movers):
+            return
         top, until = cold * (hot / cold) ** _CHILD_WARMTH, pace.moves_made + moves
         set_reach(walker, _KIN_WARMTH)
         while pace.moves_made < until and not pace.over and len(members := pool.members) > 1:

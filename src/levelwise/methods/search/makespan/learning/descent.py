@@ -39,7 +39,7 @@ from levelwise.methods.search.makespan.learning.trail import (
     view_of,
 )
 
-PAUSED, FOUND, REFUTED = range(3)
+PAUSED, FOUND, REFUTED, DIVING = range(4)
 
 
 @inner
@@ -101,17 +101,22 @@ def descend(
 ) -> int:
     """Add the facts, decide `aim` first, and search until either limit or the nogoods' room is met.
 
-    A schedule is left in `starts`. All decisions are undone in the end.
+    A schedule is left in `starts`. All decisions are undone in the end, unless the work runs out
+    before any dead end: that dive would only be made again, so the next call goes on with it.
     """
     timetable, nogoods, bound, state = causes.timetable, causes.nogoods, trail.bound, trail.state
     for literal in facts:
         if not holds(bound, literal) and not imply(trail, literal, DECIDED, 0, 0):
             return REFUTED
-    outcome, dead_ends, work = PAUSED, dead_ends + state[DEAD_ENDS], work + state[WORK]
+    outcome, met, work = PAUSED, state[DEAD_ENDS], work + state[WORK]
     while True:
         kind, why = DECIDED, 0
         if _propagate(causes, trail):
-            if state[DEAD_ENDS] >= dead_ends or state[WORK] > work or holds(bound, aim ^ NOT):
+            if state[DEAD_ENDS] >= met + dead_ends or holds(bound, aim ^ NOT):
+                break
+            if state[WORK] > work:
+                if state[DEAD_ENDS] == met:
+                    return DIVING
                 break
             literal = most_wanted(choices, trail) if holds(bound, aim) else aim
             if literal == ALWAYS:

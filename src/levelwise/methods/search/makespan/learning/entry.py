@@ -96,7 +96,7 @@ class _Run:
 
     def _turn(self, solver: Solver, aim: tuple[int, int] | None = None) -> Ints | None:
         before = solver.dead_ends
-        found = solver.turn(int(min(self.dead_ends_left, _DEAD_ENDS_IN_A_TURN)), aim)
+        found = solver.turn(self.budget, int(min(self.dead_ends_left, _DEAD_ENDS_IN_A_TURN)), aim)
         self.dead_ends_left -= max(1, solver.dead_ends - before)
         return found
 

@@ -5,11 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from levelwise.analysis.network import Ints
+from levelwise.methods.budget import Budget
 from levelwise.methods.search.makespan.layout import clashes
 from levelwise.methods.search.makespan.learning.analysis import Causes, new_notes
 from levelwise.methods.search.makespan.learning.arcs import new_arcs
 from levelwise.methods.search.makespan.learning.choices import new_choices
-from levelwise.methods.search.makespan.learning.descent import FOUND, REFUTED, descend
+from levelwise.methods.search.makespan.learning.descent import DIVING, FOUND, REFUTED, descend
 from levelwise.methods.search.makespan.learning.instances import Instance
 from levelwise.methods.search.makespan.learning.nogoods import COUNT, FILLED, forget, new_nogoods
 from levelwise.methods.search.makespan.learning.timetable import new_timetable
@@ -81,7 +82,9 @@ class Solver:
     def start_by(self, i: int, time: int) -> None:
         self.facts.append(_from(i, time + 1) ^ NOT)
 
-    def turn(self, dead_ends: int, aim: tuple[int, int] | None = None) -> Ints | None:
+    def turn(
+        self, budget: Budget, dead_ends: int, aim: tuple[int, int] | None = None
+    ) -> Ints | None:
         """Starts, if it finds any. With `aim`, only such that this activity starts by this time."""
         nogoods, starts = self.causes.nogoods, np.zeros(self.size, np.int32)
         if nogoods.state[COUNT] > self.room or nogoods.state[FILLED] > 0.9 * _MOST_LITERALS:
@@ -91,6 +94,10 @@ class Solver:
         literal = ALWAYS if aim is None else int(_from(aim[0], aim[1] + 1) ^ NOT)
         tables = self.causes, self.trail, self.choices, self.notes
         outcome = descend(*tables, facts, literal, dead_ends, _WORK_IN_A_TURN, starts)
+        while outcome == DIVING:
+            # With no dead end left to meet, it only undoes its decisions.
+            dead_ends = 0 if budget.expired else dead_ends
+            outcome = descend(*tables, facts[:0], literal, dead_ends, _WORK_IN_A_TURN, starts)
         self.is_refuted = outcome == REFUTED
         return starts.astype(np.int64) - ORIGIN if outcome == FOUND else None
 

@@ -88,6 +88,7 @@ def move_core(table: Timetable, trail: Trail, literal: int) -> bool:
     task[MOVED] = grows
     if since >= until:
         return True
+    trail.state[WORK] += (until - since) >> 5
     if grows:
         state[SINCE], state[UNTIL] = min(state[SINCE], since), max(state[UNTIL], until)
     for word in range(len(table.needs)):
@@ -115,6 +116,7 @@ def avoid_cores(table: Timetable, trail: Trail) -> bool:
         late = moved | ((latest < until) & (latest + duration > since))
         if not (early | late) & (earliest < latest):
             continue
+        trail.state[WORK] += duration >> 5
         for word in range(len(table.needs)):
             free, need = table.free[word], table.needs[word, i]
             start = lower(trail.bound, i)
