@@ -1,11 +1,14 @@
 from dataclasses import replace
 from datetime import date, datetime
+from itertools import count, repeat
 
 import pytest
 
 import levelwise
 from levelwise import InputError, UnsupportedError
+from levelwise.methods.budget import Clock
 from levelwise.model.timeline import Timeline
+from tests.makespan.projects import crowded_project
 
 LIMIT = {"time_limit": 120}
 
@@ -84,3 +87,15 @@ def test_bad_options_are_named(shed, options, words):
 def test_a_method_refuses_by_naming_the_feature_and_the_methods_that_can(shed):
     with pytest.raises(UnsupportedError, match=r"does not cover hard capacities; these do:.*cpsat"):
         levelwise.solve(shed, "tardiness", method="descent")
+
+
+@pytest.mark.parametrize("objective", ["makespan", "earliness-tardiness", "squared"])
+def test_under_iterations_a_slow_machine_gives_the_same_schedule(monkeypatch, objective):
+    project = crowded_project(2, 22, 3)
+    due = tuple(replace(a, due=2 * n, earliness_cost=1) for n, a in enumerate(project.activities))
+    project, found = replace(project, activities=due, deadline=150), []
+    for seconds_a_look in (0, 100):
+        readings = zip(count(0, seconds_a_look), repeat(0), repeat(0))
+        monkeypatch.setattr(Clock, "_readings", staticmethod(readings.__next__))
+        found.append(levelwise.solve(project, objective, iterations=200, workers=1).schedule)
+    assert found[0] is not None and found[0] == found[1]

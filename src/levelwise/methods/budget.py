@@ -109,6 +109,12 @@ class Budget:
         part.seed = self.seed if seed is None else seed
         return part
 
+    def glance(self, seconds: float, share: float) -> Budget:
+        """A short first try. Under iterations it gets `share` of those, so no timing cuts it."""
+        if self.iterations is None:
+            return self.part(seconds, share=share)
+        return self.part(share=share, iterations=max(1, round(share * self.iterations)))
+
     def keeping(self, seconds: float) -> Budget:
         """A part that ends so many seconds before this budget does."""
         part = self.part()

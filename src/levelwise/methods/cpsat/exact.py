@@ -78,7 +78,7 @@ def _try_orders(ground: Ground, budget: Budget, incumbent: Incumbent) -> None:
             stage.run_with_stocks_deferred() if deferred else stage.run()
 
     if budget.workers == 1 or budget.iterations is not None:
-        job(False, budget.part(0.5, share=0.2), incumbent)
+        job(False, budget.glance(0.5, share=0.2), incumbent)
         job(True, budget, incumbent)
     else:
         usual = partial(job, False, budget.part(workers=budget.workers - 1))

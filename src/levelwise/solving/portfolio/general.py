@@ -24,13 +24,13 @@ def run(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
     if problem.goals[0].names & _WITH_DESCENT:
         stage("classic.descent.method:relax", problem, budget.part(share=0.3), incumbent)
     if problem.size <= _SMALL:
-        attempt("cpsat", problem, budget.part(_FIRST_PROOF_SECONDS, share=0.2), incumbent)
+        attempt("cpsat", problem, budget.glance(_FIRST_PROOF_SECONDS, share=0.2), incumbent)
     _first_schedule(problem, budget, incumbent)
-    attempt("search", problem, budget.part(_first_look(problem), share=0.05), incumbent)
+    attempt("search", problem, budget.glance(_first_look(problem), share=0.05), incumbent)
     if problem.size > _LARGE:
         _improve(problem, budget, incumbent)
     elif budget.workers == 1:
-        _improve(problem, budget.part(20 * _first_look(problem), share=0.4), incumbent)
+        _improve(problem, budget.glance(20 * _first_look(problem), share=0.4), incumbent)
         _prove(problem, budget, incumbent)
     else:
         half = budget.workers // 2
@@ -46,7 +46,7 @@ def _first_schedule(problem: Problem, budget: Budget, incumbent: Incumbent) -> N
     shortest = Problem(problem.project, parse_objective("makespan"))
     if incumbent.best is None and problem.size > _SMALL and covers("search", shortest):
         own = Incumbent(shortest)
-        attempt("search", shortest, budget.part(_first_look(problem), share=0.2), own)
+        attempt("search", shortest, budget.glance(_first_look(problem), share=0.2), own)
         if own.best is not None:
             incumbent.offer(own.best.schedule, own.best.source)
     for entry in ("cpsat.opening:open_with_a_schedule", "cpsat.exact:find_schedule"):

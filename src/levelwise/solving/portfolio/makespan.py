@@ -81,12 +81,12 @@ def _shorten(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
     size, timed = problem.size, budget.iterations is None
     stocked = {Feature.INVENTORIES, Feature.MAXIMUM_LAGS} <= problem.features
     if stocked and _TINY < size <= _FOR_BRANCHING:
-        attempt("bnb", _alone(problem), budget.part(1.0, share=0.2), incumbent)
+        attempt("bnb", _alone(problem), budget.glance(1.0, share=0.2), incumbent)
     # CP-SAT ends these before Numba has loaded, or knows them far better than the search does.
     if size <= _TINY:
-        _with_cpsat(problem, budget.part(0.5, share=0.1), incumbent)
+        _with_cpsat(problem, budget.glance(0.5, share=0.1), incumbent)
     elif stocked and size <= _FOR_BRANCHING:
-        _with_cpsat(problem, budget.part(1.0, share=0.1), incumbent)
+        _with_cpsat(problem, budget.glance(1.0, share=0.1), incumbent)
     if size > _LARGE or (size > _SMALL and budget.remaining < _LEAST_SECONDS_TO_PROVE):
         if problem.features & _TRAPS and timed:
             _search(problem, budget.part(share=0.4), incumbent)
