@@ -1,5 +1,7 @@
 """The annealers against the checker and against enumeration."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -8,7 +10,7 @@ from levelwise import ProjectBuilder
 from levelwise.analysis.contradiction import Contradiction
 from levelwise.analysis.problem import Problem
 from levelwise.generators.networks import random_network
-from levelwise.methods.budget import Budget
+from levelwise.methods.budget import Budget, Clock
 from levelwise.methods.incumbent import Incumbent
 from levelwise.methods.search.leveling.breeding import Breeder
 from levelwise.methods.search.leveling.cooling import Pace, Stage, cool
@@ -144,3 +146,12 @@ def test_bred_and_tilted_schedules_keep_their_links_and_their_true_costs(size):
     for score, state in [*pool.members, (pool.score, pool.best)]:
         verdict = check(problem.project, state.schedule(), ["squared"])
         assert verdict.ok and verdict.values["squared"] == score[1]
+
+
+def test_the_pace_does_not_run_away_while_the_clock_stands_still_for_a_compile(monkeypatch):
+    monkeypatch.setattr(Clock, "_readings", staticmethod(lambda: (0, 0, 0)))
+    problem = posed(replace(random_network(20), deadline=200), "squared")
+    walker, pace = plain_walker(PlainLayout(problem), (0,)), Pace(Budget(1), 10**9)
+    walker.place(problem.windows.earliest_start, np.zeros(problem.size, int))
+    cool(walker, Stage(1, 0), 200_000, 1, pace)
+    assert pace.moves_made >= 200_000 and pace.moves_a_second < 10**9

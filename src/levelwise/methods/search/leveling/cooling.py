@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from math import inf
+from time import perf_counter
 
 import numpy as np
 
@@ -73,12 +74,15 @@ class Pace:
         return gone / (gone + self.budget.remaining + 1e-9)
 
     def run(self, walker: Walker, moves: int) -> None:
-        began = self.budget.elapsed
+        # Not the budget's clock: that stands still while another thread compiles or loads.
+        began, loaded = perf_counter(), self.moves_made > 0
         walker.run(moves)
+        # The first call also loads the kernel.
+        seconds = perf_counter() - began if loaded else moves / self.moves_a_second
         self.moves_left -= moves
         self.moves_made += moves
         self._recent_moves = 0.7 * self._recent_moves + moves
-        self._recent_seconds = 0.7 * self._recent_seconds + max(self.budget.elapsed - began, 1e-6)
+        self._recent_seconds = 0.7 * self._recent_seconds + seconds
 
     def portion(self) -> int:
         """The moves for one call of a kernel."""
