@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from math import ceil, inf, isfinite
+from time import perf_counter
 
 import numpy as np
 
@@ -77,7 +78,8 @@ class Worker:
         spread, step, fastest = 0.0, 1, 0.0
         while not self._finished():
             self._adopt()
-            before, made = budget.elapsed, state[SCHEDULES]
+            # Not the budget's clock: that stands still while another thread compiles or loads.
+            before, made = perf_counter(), state[SCHEDULES]
             if not spread and self.layout.long_cycles and not self.setup.is_general:
                 self.cycles.vary()
                 step = 1
@@ -86,7 +88,7 @@ class Worker:
                 expected, progress = self.quota, state[SCHEDULES] / self.quota
                 step = int(min(2 * step, 1 + 100_000 // self.layout.size, 1 + self.quota // 100))
             else:
-                pace = (state[SCHEDULES] - made) / max(1e-6, budget.elapsed - before)
+                pace = (state[SCHEDULES] - made) / max(1e-6, perf_counter() - before)
                 fastest = max(fastest, pace)
                 expected, progress = fastest * seconds, (budget.elapsed - began) / seconds
                 step = int(min(4 * step, 1 + pace * min(_SLICE_SECONDS, seconds / 50)))
