@@ -23,10 +23,11 @@ _FEWEST_MOVES, _MOST_MOVES = 4_000, 300_000
 _MOST_UNRELATED = 200
 # Shares of a population's time: for that ancestor, and then for the members, with one or without.
 _ANCESTOR_SHARE, _KIN_SHARE, _UNRELATED_SHARE = 0.5, 0.18, 0.33
-_HOT, _KIN_WARMTH, _CHILD_WARMTH = 0.8, 0.38, 0.29
+_HOT, _KIN_WARMTH = 0.8, 0.38
 # In activities: the usual stretch, and the margin on either side that is annealed with it.
 _STRETCH, _MARGIN = 36, 8
-_CHILD_MOVES = 64
+# A child's warmth, and its moves for each activity. The seams between kin need less mending.
+_CHILD_OF_KIN, _CHILD_OF_UNRELATED = (0.29, 64), (0.38, 120)
 _MOVES_A_BROOD = 100_000
 # The share of the time that is left to later goals.
 _FOR_LATER_GOALS = 0.2
@@ -93,7 +94,8 @@ class Breeder:
         movers, hot, cold = prepare(walker, Stage(1, 0))
         if not len(movers):
             return
-        top, until = cold * (hot / cold) ** _CHILD_WARMTH, pace.moves_made + moves
+        warmth, each = _CHILD_OF_KIN if self.related else _CHILD_OF_UNRELATED
+        top, until = cold * (hot / cold) ** warmth, pace.moves_made + moves
         set_reach(walker, _KIN_WARMTH)
         while pace.moves_made < until and not pace.over and len(members := pool.members) > 1:
             first, second = walker.rng.random(2).tolist()
@@ -101,7 +103,7 @@ class Breeder:
             host = members[rank]
             donor = members[(rank + 1 + int(second * (len(members) - 1))) % len(members)]
             near = self._place_child(host.state, donor.state, movers)
-            steps = int(min(_CHILD_MOVES * len(near), pace.moves_left))
+            steps = int(min(each * len(near), pace.moves_left))
             walker.line_up(near)
             walker.control["temperature"] = top
             walker.control["cooling"] = (0.3 * cold / top) ** (1 / steps)
