@@ -133,7 +133,8 @@ def test_a_cluster_that_loses_a_worker(tmp_path):
             )
             for n in range(2)
         ]
-        wait_for(lambda: len(scheduler.workers) == 2)
+        # A worker that has only registered is given nothing yet.
+        wait_for(lambda: len(scheduler.running) == 2)
         # A stopped worker is sure to hold runs when it is killed.
         workers[0].send_signal(signal.SIGSTOP)
         held = []
