@@ -12,6 +12,7 @@ from importlib import import_module
 from pathlib import Path
 
 import levelwise
+from levelwise.api import leaving_time
 from levelwise.model.compiling import loading_clock
 from levelwise.solving.solve import make_budget, solve
 from levelwise.solving.watch import has_stragglers
@@ -70,6 +71,7 @@ def _timed(project, *, time_limit=None, iterations=None, until_first=False, **op
     gc.collect()
     began = time.process_time()
     budget = make_budget(time_limit, iterations, options.pop("seed"), options.pop("workers"))
+    budget = leaving_time(budget, project, out=None, report=None)
     result = solve(project, budget=budget, progress=stop_at_a_schedule, **options)
     cpu_seconds = time.process_time() - began
     while has_stragglers():
