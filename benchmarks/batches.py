@@ -4,8 +4,10 @@ import argparse
 import json
 import sys
 import tempfile
+from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
+from zipfile import ZipFile
 
 import levelwise
 from benchmarks.worker import carry_out
@@ -30,7 +32,7 @@ def parser_of(description, parts, sampled=True):
     add("--seed", type=int, default=0)
     add("--workers", type=int, default=2, help="threads for each run")
     add("--processes", type=int, help="runs at once")
-    add("--scheduler", help="a Dask cluster whose workers run in a checkout of the project")
+    add("--scheduler", help="the address of a Dask scheduler")
     add("--out", type=Path, help="keep the runs in this CSV file, and repeat none that it holds")
     return parser
 
@@ -59,6 +61,8 @@ def measure(cases, arguments, processes=1):
     """For each `(file or project, options)`, the fields of its record and its further figures."""
     shared = {"seed": arguments.seed, "workers": arguments.workers}
     processes = arguments.processes or (None if arguments.scheduler else processes)
+    if arguments.scheduler:
+        _send_scripts(arguments.scheduler)
     with tempfile.TemporaryDirectory() as folder:
         files, runs, cases = {}, [], list(cases)
         for source, options in cases:
@@ -80,6 +84,19 @@ def measure_each(cases, variants, arguments, processes=1):
     crossed = [(source, options | variant) for source, options in cases for variant in variants]
     runs = iter(measure(crossed, arguments, processes))
     return [[next(runs) for _ in variants] for _ in cases]
+
+
+@cache
+def _send_scripts(scheduler):
+    """An installed Levelwise comes without the benchmarks."""
+    from distributed import Client
+
+    with tempfile.TemporaryDirectory() as folder, Client(scheduler, set_as_default=False) as client:
+        archive = Path(folder, "benchmarks.zip")
+        with ZipFile(archive, "w") as scripts:
+            for file in Path(__file__).parent.glob("*.py"):
+                scripts.write(file, f"benchmarks/{file.name}")
+        client.upload_file(str(archive))
 
 
 def _show(done, total, record):

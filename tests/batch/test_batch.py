@@ -1,8 +1,6 @@
 import signal
 import subprocess
-import sys
-import time
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
@@ -12,31 +10,15 @@ from levelwise.model.errors import InputError
 from levelwise.studies.batch import Run, read_results, run_batch, runs_of
 from levelwise.studies.batch.pools import Lost, in_processes
 from levelwise.studies.batch.results import appending
+from tests.batch.processes import python, wait_for
 
 STORED = Path(__file__).parent / "results-v1.csv"
-PATIENCE = 300
 
 
 def chain(path, duration):
     """Two jobs in a row, so the makespan is `duration` + 1."""
     path.write_text(f"2 1\n1\n{duration} 1 1 2\n1 1 0\n")
     return path
-
-
-@contextmanager
-def python(*arguments, **options):
-    with subprocess.Popen([sys.executable, *map(str, arguments)], **options) as process:
-        try:
-            yield process
-        finally:
-            process.kill()
-
-
-def wait_for(condition):
-    end = time.monotonic() + PATIENCE
-    while not condition():
-        assert time.monotonic() < end
-        time.sleep(0.05)
 
 
 def test_the_stored_sample_opens_and_a_newer_one_does_not(tmp_path):

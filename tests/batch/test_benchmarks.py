@@ -1,11 +1,14 @@
+import json
+import subprocess
 from argparse import Namespace
 
 import pytest
 
 import levelwise
-from benchmarks.batches import measure_each
+from benchmarks.batches import measure, measure_each
 from benchmarks.common import checked
 from levelwise.model.schedule import Schedule
+from tests.batch.processes import python, wait_for
 
 
 def one_crane():
@@ -27,6 +30,23 @@ def test_a_benchmark_records_ours_and_the_peers_runs_and_repeats_none(tmp_path):
     assert [(run.status, run.objective) for run in both] == [("optimal", 1 + 4 + 1 + 1)] * 2
     assert both[0].cpu_seconds == first[0].cpu_seconds
     assert len(out.read_text().splitlines()) == 3
+
+
+def test_a_cluster_needs_no_checkout(tmp_path):
+    pytest.importorskip("distributed")
+    card = tmp_path / "scheduler.json"
+    flags = ["--scheduler-file", card, "--host", "127.0.0.1", "--no-dashboard"]
+    flags += ["--dashboard-address", "127.0.0.1:0"]
+    elsewhere = {"cwd": tmp_path, "stderr": subprocess.DEVNULL}
+    with python("-m", "distributed.cli.dask_scheduler", "--port", 0, *flags, **elsewhere):
+        wait_for(lambda: card.exists() and card.read_text().endswith("}"))
+        address = json.loads(card.read_text())["address"]
+        arguments = Namespace(
+            seed=0, workers=1, processes=None, scheduler=address, out=tmp_path / "runs.csv"
+        )
+        with python("-m", "distributed.cli.dask_worker", "--no-nanny", *flags, **elsewhere):
+            [run] = measure([(one_crane(), {"method": "cpsat", "time_limit": 300})], arguments)
+    assert (run.status, run.objective) == ("optimal", 5)
 
 
 def test_a_peers_schedule_is_checked():
