@@ -13,7 +13,7 @@ from benchmarks.common import files_of, instance_path, leveling_rows, print_tabl
 from levelwise.generators.networks import random_network
 
 LEVELING = {"leveling": True, "ignore_capacities": True}
-PEERS = {"cpsat": ("CP-SAT", "time-indexed"), "m1": ("HiGHS on M1", "milp:m1")}
+PEERS = {"cpsat": ("CP-SAT", "plain-cpsat"), "m1": ("HiGHS on M1", "milp:m1")}
 
 
 def _runs(folder, objective, variants, arguments):

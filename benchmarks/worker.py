@@ -18,7 +18,7 @@ from levelwise.solving.solve import make_budget, solve
 from levelwise.solving.watch import has_stragglers
 from levelwise.studies.batch.results import Record
 
-PEERS = {"pyjobshop": "benchmarks.pyjobshop_peer", "time-indexed": "benchmarks.leveling_peer"}
+PEERS = {"pyjobshop": "benchmarks.pyjobshop_peer", "plain-cpsat": "benchmarks.leveling_peer"}
 REFUSED = "refused"
 _REHEARSAL_SECONDS = 1.2
 _MOST_LOADING = 0.02  # of a run's time

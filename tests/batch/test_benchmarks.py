@@ -23,7 +23,7 @@ def test_a_benchmark_records_ours_and_the_peers_runs_and_repeats_none(tmp_path):
     out = tmp_path / "runs.csv"
     arguments = Namespace(seed=0, workers=1, processes=None, scheduler=None, out=out)
     options = {"objective": "squared", "deadline": 4, "leveling": True, "time_limit": 300}
-    methods = [{"method": "cpsat"}, {"method": "time-indexed"}]
+    methods = [{"method": "cpsat"}, {"method": "plain-cpsat"}]
     [first] = measure_each([(one_crane(), options)], methods[:1], arguments)
     [both] = measure_each([(one_crane(), options)], methods, arguments)
     # The two overlap for one step of the four.
