@@ -1,4 +1,4 @@
-"""Compiled search. `search` stands for the first of these searches that covers the problem."""
+"""Compiled search. `search` stands for the first heuristic among these that covers the problem."""
 
 from __future__ import annotations
 
@@ -16,12 +16,12 @@ _SEARCHES = (*makespan.METHODS, *leveling.METHODS)
 
 
 def search(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
-    method = next(method for method in _SEARCHES if method.refusal(problem) is None)
+    method = next(m for m in _SEARCHES if not m.exact and m.refusal(problem) is None)
     method.run(problem, budget, incumbent)
 
 
 def _objection(problem: Problem) -> str | None:
-    refusals = [method.refusal(problem) for method in _SEARCHES]
+    refusals = [method.refusal(problem) for method in _SEARCHES if not method.exact]
     if None in refusals:
         return None
     return f"{refusals[-1]} together with {', '.join(sorted(problem.objectives))}"

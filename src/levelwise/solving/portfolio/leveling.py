@@ -8,7 +8,7 @@ from math import inf
 from levelwise.analysis.problem import Problem
 from levelwise.methods.budget import Budget
 from levelwise.methods.incumbent import Incumbent
-from levelwise.solving.portfolio.stages import attempt, covers, stage
+from levelwise.solving.portfolio.stages import alone, attempt, covers, stage
 
 # CP-SAT proves nothing beyond so many activities, and the search makes better use of the core.
 _MOST_FOR_CPSAT = 60
@@ -45,6 +45,8 @@ def _bound_and_prove(problem: Problem, budget: Budget, incumbent: Incumbent) -> 
     proof_first = exact and problem.size * problem.horizon <= _MOST_CELLS_FOR_PROOF_FIRST
     if not proof_first or names & {"peak", "adjustment"}:
         _bound(problem, budget, incumbent)
+    if problem.goals[0].single == "peak" and not incumbent.open_rank:
+        attempt("search:learning", alone(problem), budget, incumbent)
     if exact:
         attempt("dynamic", problem, budget.part(share=0.2 if "peak" in names else 1), incumbent)
     # What the dynamic program leaves open, CP-SAT closes only where a limit is nearly kept.

@@ -12,7 +12,7 @@ from levelwise.methods.budget import Budget
 from levelwise.methods.incumbent import Incumbent
 from levelwise.methods.workers import Job, run_together
 from levelwise.model.features import Feature
-from levelwise.solving.portfolio.stages import attempt, covers, guarded, stage
+from levelwise.solving.portfolio.stages import alone, attempt, covers, guarded, stage
 
 _SEARCH, _TREE, _LEARNING = "search:genetic", "search:tree", "search:learning"
 # Up to these sizes CP-SAT goes first, is likely to end with a proof, and is worth a try at all.
@@ -47,10 +47,6 @@ def _is_open(incumbent: Incumbent) -> bool:
     return incumbent.open_rank == 0 and not incumbent.done
 
 
-def _alone(problem: Problem) -> Problem:
-    return problem if len(problem.goals) == 1 else Problem(problem.project, problem.goals[:1])
-
-
 def _search(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
     if _is_open(incumbent):
         attempt(_SEARCH, problem, budget, incumbent)
@@ -59,15 +55,15 @@ def _search(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
 def _with_cpsat(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
     """On the first goal alone. If the model is too large, its workers search."""
     if _is_open(incumbent):
-        attempt("cpsat", _alone(problem), budget, incumbent)
+        attempt("cpsat", alone(problem), budget, incumbent)
     if budget.iterations is None:
         _search(problem, budget.part(seed=(budget.seed + 1) % 2**31), incumbent)
 
 
 def _prove(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
     """The learning search takes one core, and CP-SAT the others or whatever that one refuses."""
-    learn = partial(attempt, _LEARNING, _alone(problem))
-    if budget.workers > 1 and budget.iterations is None and covers(_LEARNING, _alone(problem)):
+    learn = partial(attempt, _LEARNING, alone(problem))
+    if budget.workers > 1 and budget.iterations is None and covers(_LEARNING, alone(problem)):
         own = partial(_prove, problem, budget.part(workers=1))
         rest = partial(_with_cpsat, problem, budget.part(workers=budget.workers - 1))
         run_together([own, rest], budget, incumbent)
@@ -81,7 +77,7 @@ def _shorten(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
     size, timed = problem.size, budget.iterations is None
     stocked = {Feature.INVENTORIES, Feature.MAXIMUM_LAGS} <= problem.features
     if stocked and _TINY < size <= _FOR_BRANCHING:
-        attempt("bnb", _alone(problem), budget.glance(1.0, share=0.2), incumbent)
+        attempt("bnb", alone(problem), budget.glance(1.0, share=0.2), incumbent)
     # CP-SAT ends these before Numba has loaded, or knows them far better than the search does.
     if size <= _TINY:
         _with_cpsat(problem, budget.glance(0.5, share=0.1), incumbent)
@@ -96,7 +92,7 @@ def _shorten(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
         return
     first_look = budget.part(size * _FIRST_LOOK_SECONDS, share=0.2) if timed else budget
     _search(problem, first_look, incumbent)
-    if size <= _FOR_THE_TREE and _is_open(incumbent) and covers(_TREE, _alone(problem)):
+    if size <= _FOR_THE_TREE and _is_open(incumbent) and covers(_TREE, alone(problem)):
         _with_the_tree(problem, budget, incumbent)
         return
     if _is_open(incumbent):
@@ -106,7 +102,7 @@ def _shorten(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
 
 def _with_the_tree(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
     """It is quickest where resources are tight and CP-SAT is slowest, so both get their turn."""
-    tree = partial(attempt, _TREE, _alone(problem))
+    tree = partial(attempt, _TREE, alone(problem))
     if budget.workers == 1 or budget.iterations is not None:
         tree(budget.part(share=0.4), incumbent)
         _search_and_prove(problem, budget, incumbent)
@@ -122,7 +118,7 @@ def _search_and_prove(problem: Problem, budget: Budget, incumbent: Incumbent) ->
         return
     bound = incumbent.bound()
     _share_out(problem, budget.part(share=_PROBE_SHARE), incumbent, _HALF)
-    learns = problem.size <= _FOR_LEARNING and covers(_LEARNING, _alone(problem))
+    learns = problem.size <= _FOR_LEARNING and covers(_LEARNING, alone(problem))
     if not _has_a_grip(problem, incumbent, bound, learns):
         # Following the best schedule, the learning search finds steps that breeding has missed.
         _share_out(problem, budget.part(share=1 - learns * _POLISH_SHARE), incumbent, _FIFTH)

@@ -14,6 +14,11 @@ from levelwise.model.errors import UnsupportedError
 from levelwise.solving.table import METHODS
 
 
+def alone(problem: Problem) -> Problem:
+    """With its first goal only."""
+    return problem if len(problem.goals) == 1 else Problem(problem.project, problem.goals[:1])
+
+
 def covers(name: str, problem: Problem) -> bool:
     return name in METHODS and METHODS[name].refusal(problem) is None
 

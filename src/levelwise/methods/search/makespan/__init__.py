@@ -39,10 +39,10 @@ METHODS: tuple[Method, ...] = (
     ),
     Method(
         "search:learning",
-        "Search that learns from its dead ends; proves the makespan, also under maximum lags",
+        "Search that learns from its dead ends; proves the makespan or the peaks",
         "levelwise.methods.search.makespan.learning.entry:search",
         TEMPORAL | {Feature.CAPACITIES},
-        frozenset({"makespan"}),
+        frozenset({"makespan", "peak"}),
         exact=True,
         objection=lambda problem: "more than 1,200 activities" if problem.size > 1200 else None,
     ),

@@ -10,6 +10,7 @@ from levelwise.methods.search.makespan.jit import hot, inner
 from levelwise.methods.search.makespan.learning.arcs import GUARD, STEP, TARGET, Arcs
 from levelwise.methods.search.makespan.learning.choices import Choices, favour
 from levelwise.methods.search.makespan.learning.nogoods import BEGIN, END, Nogoods
+from levelwise.methods.search.makespan.learning.peaks import explain_spending
 from levelwise.methods.search.makespan.learning.timetable import Timetable, explain_step
 from levelwise.methods.search.makespan.learning.trail import (
     ALWAYS,
@@ -24,6 +25,7 @@ from levelwise.methods.search.makespan.learning.trail import (
     NOGOOD,
     NOT,
     OVERLOAD,
+    SPENDING,
     TOP,
     WHY,
     Table,
@@ -84,8 +86,10 @@ def _explain(causes: Causes, trail: Trail, at: int, literal: int, out: Table, co
             count += 1
             out[count], detail = rows[entries[detail, WHY], GUARD], entries[detail, DETAIL]
         return count + 1
-    view = -1 if kind == OVERLOAD else view_of(literal)
-    return explain_step(causes.timetable, trail, at, view, why, detail, out, count)
+    if kind == SPENDING:
+        return explain_spending(causes.timetable, trail, at, literal, out, count)
+    implied = ALWAYS if kind == OVERLOAD else literal
+    return explain_step(causes.timetable, trail, at, implied, why, detail, out, count)
 
 
 @hot

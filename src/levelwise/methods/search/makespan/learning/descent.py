@@ -12,6 +12,12 @@ from levelwise.methods.search.makespan.learning.nogoods import (
     add_nogood,
     visit_watches,
 )
+from levelwise.methods.search.makespan.learning.peaks import (
+    follow_peak,
+    is_peak,
+    move_capacity,
+    raise_peaks,
+)
 from levelwise.methods.search.makespan.learning.timetable import Timetable, avoid_cores, move_core
 from levelwise.methods.search.makespan.learning.trail import (
     ALWAYS,
@@ -50,14 +56,21 @@ def _propagate(causes: Causes, trail: Trail) -> bool:
         at = state[HEAD]
         literal, state[HEAD] = entries[at, LITERAL], at + 1
         view = view_of(literal)
-        if view < 2 * len(timetable.tasks) and not move_core(timetable, trail, literal):
+        if view < 2 * len(timetable.tasks):
+            if not move_core(timetable, trail, literal):
+                return False
+        elif is_peak(timetable, view) and not follow_peak(timetable, trail, literal):
             return False
         if trail.last[view] == at and not follow_arcs(arcs, trail, view):
             return False
         for passed in range(entries[at, BEFORE] + 1, literal + 1):
             if not visit_watches(nogoods, trail, passed):
                 return False
-        if state[HEAD] == state[TOP] and not avoid_cores(timetable, trail):
+        if state[HEAD] < state[TOP]:
+            continue
+        if len(timetable.costs) and not raise_peaks(timetable, trail):
+            return False
+        if not avoid_cores(timetable, trail):
             return False
     return True
 
@@ -71,6 +84,8 @@ def _go_back(timetable: Timetable, trail: Trail, choices: Choices, depth: int) -
         trail.bound[view], trail.last[view] = entries[at, BEFORE], entries[at, PREVIOUS]
         if at < state[HEAD] and view < 2 * len(timetable.tasks):
             move_core(timetable, trail, entries[at, BEFORE])
+        elif at < state[HEAD] and view & 1 and is_peak(timetable, view):
+            move_capacity(timetable, trail, entries[at, BEFORE])
         at -= 1
     state[TOP], state[HEAD], state[DEPTH] = at + 1, min(state[HEAD], at + 1), depth
     unpark(choices, depth)

@@ -15,17 +15,19 @@ from levelwise.methods.budget import Budget
 from levelwise.methods.incumbent import Incumbent
 from levelwise.methods.search.makespan.layout import Layout
 from levelwise.methods.search.makespan.learning.instances import cycle_structure, whole_project
-from levelwise.methods.search.makespan.learning.solver import Solver
+from levelwise.methods.search.makespan.learning.lowering import lower_peaks
+from levelwise.methods.search.makespan.learning.solver import NO_SCHEDULE, SOURCE, Solver
 from levelwise.model.errors import UnsupportedError
 from levelwise.model.schedule import Schedule
 
-SOURCE = "search:learning"
 _DEAD_ENDS_IN_A_TURN = 1000
 # Of the work, for refuting makespans just above the bound; half as much once that stalls.
 _BOUNDING = 0.15
 
 
 def search(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
+    if problem.goals[0].single == "peak":
+        return lower_peaks(problem, budget, incumbent)
     run = _Run(Layout(problem), budget, incumbent)
     if incumbent.best is None and run.layout.long_cycles:
         with suppress(UnsupportedError):
@@ -109,8 +111,7 @@ class _Run:
         if horizon < self.layout.problem.horizon or self.incumbent.best is not None:
             self.incumbent.raise_bound(horizon + 1, SOURCE)
         else:
-            reason = "no schedule meets the links and dates within the capacities"
-            self.incumbent.prove_infeasible(reason, SOURCE)
+            self.incumbent.prove_infeasible(NO_SCHEDULE, SOURCE)
 
 
 def _one_after_another(layout: Layout, starts: Ints) -> Ints:

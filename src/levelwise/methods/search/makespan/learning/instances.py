@@ -2,24 +2,28 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
+from math import lcm
 from typing import NamedTuple
 
 import numpy as np
 
 from levelwise.analysis.network import Ints
+from levelwise.analysis.problem import UNLIMITED, Problem
 from levelwise.methods.search.makespan.cycles import LONGEST_DISTANCE, Matrix, longest_distances
 from levelwise.methods.search.makespan.layout import Layout
 from levelwise.methods.search.makespan.learning.trail import LONGEST_HORIZON
 from levelwise.model.errors import UnsupportedError
 
-_MOST_STARTS = 2**22
+_MOST_STARTS, _MOST_COST = 2**22, 2**36
 _TOO_LONG = f"search:learning covers up to {LONGEST_HORIZON:,} steps"
 
 
 class Instance(NamedTuple):
     """`arcs` has the rows tail, head and lag, `demands` a row for each resource.
 
-    `distances[i, j]` is the least time from i's start to j's that the arcs and windows imply.
+    `distances[i, j]` is the least time from i's start to j's that the arcs and windows imply. With
+    `costs`, each resource's peak is sought too, from `least_peaks` up to its capacity.
     """
 
     durations: Ints
@@ -29,6 +33,8 @@ class Instance(NamedTuple):
     distances: Matrix
     earliest: Ints
     latest: Ints
+    costs: Ints = np.zeros(0, np.int64)
+    least_peaks: Ints = np.zeros(0, np.int64)
 
 
 def whole_project(layout: Layout, horizon: int) -> Instance:
@@ -63,6 +69,29 @@ def cycle_structure(layout: Layout, since: int, until: int) -> Instance:
     demands = np.ascontiguousarray(layout.demands[:, since:until])
     capacities = np.array(layout.capacities, np.int64)
     return Instance(durations, demands, capacities, arcs, distances, earliest, latest)
+
+
+def with_peaks(problem: Problem, least_peaks: Ints) -> tuple[Instance, Fraction]:
+    """Also what a unit of its whole costs is worth. Each resource counts in its greatest unit."""
+    windows, network, durations = problem.windows, problem.network, problem.durations
+    earliest, latest = windows.earliest_start, windows.latest_start
+    _require_room(durations, earliest, latest)
+    matters = (problem.costs > 0) | (problem.capacities < UNLIMITED)
+    rows = np.flatnonzero(matters & problem.demands.any(axis=0))
+    units = np.gcd.reduce(problem.demands[:, rows], axis=0)
+    demands = np.ascontiguousarray((problem.demands[:, rows] // units).T)
+    capacities = np.minimum(problem.capacities[rows] // units, demands.sum(axis=1))
+    prices = [Fraction(str(c)) * u for c, u in zip(problem.costs[rows].tolist(), units.tolist())]
+    worth = Fraction(1, lcm(*(price.denominator for price in prices)))
+    if capacities.max(initial=0) > LONGEST_HORIZON or sum(prices) > _MOST_COST * worth:
+        raise UnsupportedError(f"search:learning covers peaks of {LONGEST_HORIZON:,} whole units")
+    costs = np.array([int(price / worth) for price in prices], np.int64)
+    least = np.where(costs > 0, -(-least_peaks[rows] // units), capacities)
+    arcs = np.array([network.tails, network.heads, network.lags], np.int64)
+    # Only hard capacities make pairs clash, so true distances would seldom repay their cost.
+    distances = (earliest - latest[:, None]).astype(np.int32)
+    tables = durations, demands, capacities, arcs, distances, earliest, latest
+    return Instance(*tables, costs, least), worth
 
 
 def _arcs(layout: Layout) -> Ints:

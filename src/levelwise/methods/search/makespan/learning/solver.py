@@ -13,7 +13,7 @@ from levelwise.methods.search.makespan.learning.choices import new_choices
 from levelwise.methods.search.makespan.learning.descent import DIVING, FOUND, REFUTED, descend
 from levelwise.methods.search.makespan.learning.instances import Instance
 from levelwise.methods.search.makespan.learning.nogoods import COUNT, FILLED, forget, new_nogoods
-from levelwise.methods.search.makespan.learning.timetable import new_timetable
+from levelwise.methods.search.makespan.learning.timetable import MOST_COST, new_timetable
 from levelwise.methods.search.makespan.learning.trail import (
     ALWAYS,
     DEAD_ENDS,
@@ -26,6 +26,8 @@ from levelwise.methods.search.makespan.learning.trail import (
     new_trail,
 )
 
+SOURCE = "search:learning"
+NO_SCHEDULE = "no schedule meets the links and dates within the capacities"
 _MOST_PAIRS = 8000
 _FIRST_NOGOODS, _MORE_NOGOODS, _MOST_NOGOODS, _MOST_LITERALS = 4000, 200, 100_000, 2**22
 _DECAY = 0.97
@@ -33,19 +35,22 @@ _WORK_IN_A_TURN = 400_000
 
 
 class Solver:
-    """The variables are the starts, and then the order of each pair that cannot overlap."""
+    """The variables are the starts, any peaks, and the order of each pair that cannot overlap."""
 
     def __init__(self, instance: Instance) -> None:
-        durations, demands, capacities, arcs, _, earliest, latest = instance
+        durations, demands, capacities, arcs, _, earliest, latest, costs, least_peaks = instance
         self.size = len(durations)
         self.firsts, self.seconds = firsts, seconds = _open_pairs(instance)
         # The windows are set as facts, so that they are propagated like any other bound.
         least, most = earliest - durations - 1, latest + 1
         none = np.zeros(len(firsts), np.int64)
-        self.trail, literals = new_trail(np.append(least, none), np.append(most, none + 1))
+        self.trail, literals = new_trail(
+            np.concatenate([least, least_peaks, none]),
+            np.concatenate([most, capacities[: len(costs)], none + 1]),
+        )
         numbers = np.arange(self.size)
         self.facts = [*_from(numbers, earliest), *_from(numbers, latest + 1) ^ NOT]
-        ordered = _from(self.size + np.arange(len(firsts)), 1)
+        ordered = _from(self.size + len(costs) + np.arange(len(firsts)), 1)
         # No two starts are as far apart as a lag that is cut here.
         lags = np.maximum(arcs[2], -LONGEST_HORIZON - 1)
         guarded = new_arcs(
@@ -55,11 +60,11 @@ class Solver:
             np.concatenate([lags, durations[firsts], durations[seconds]]),
             np.concatenate([np.full_like(arcs[0], ALWAYS), ordered, ordered ^ NOT]),
         )
-        timetable = new_timetable(durations, demands, capacities, least, most)
+        timetable = new_timetable(durations, demands, capacities, costs, least, most)
         nogoods = new_nogoods(len(literals), _MOST_NOGOODS, _MOST_LITERALS)
         self.causes, self.notes = Causes(guarded, timetable, nogoods), new_notes(self.trail)
-        self.choices = new_choices(literals, np.zeros(self.size + len(firsts), np.int32), _DECAY)
-        self.follow(earliest)
+        self.choices = new_choices(literals, np.zeros(len(self.trail.bound) // 2, np.int32), _DECAY)
+        self.follow(np.append(earliest, least_peaks))
         self.room, self.is_refuted = _FIRST_NOGOODS, False
 
     @property
@@ -71,16 +76,28 @@ class Solver:
     def dead_ends(self) -> int:
         return int(self.trail.state[DEAD_ENDS])
 
-    def follow(self, starts: Ints) -> None:
-        """Decide as these starts do."""
-        in_order = starts[self.firsts] <= starts[self.seconds]
-        self.choices.guide[:] = ORIGIN + np.append(starts, in_order)
+    def follow(self, values: Ints) -> None:
+        """Decide as these starts and peaks do."""
+        in_order = values[self.firsts] <= values[self.seconds]
+        self.choices.guide[:] = ORIGIN + np.append(values, in_order)
 
     def earliest(self, i: int) -> int:
         return int(self.trail.bound[2 * i] & VALUE) - ORIGIN
 
     def start_by(self, i: int, time: int) -> None:
         self.facts.append(_from(i, time + 1) ^ NOT)
+
+    def least_cost(self) -> int:
+        costs = self.causes.timetable.costs.tolist()
+        return sum(cost * self.earliest(i) for i, cost in enumerate(costs, self.size))
+
+    def spend_at_most(self, limit: int) -> None:
+        """On the peaks, no less than `least_cost`. It may only fall, or nogoods would be false."""
+        timetable, spare = self.causes.timetable, limit - self.least_cost()
+        timetable.state[MOST_COST] = limit
+        for i, cost in enumerate(timetable.costs.tolist(), self.size):
+            if cost:
+                self.start_by(i, min(self.earliest(i) + spare // cost, LONGEST_HORIZON))
 
     def turn(
         self, budget: Budget, dead_ends: int, aim: tuple[int, int] | None = None

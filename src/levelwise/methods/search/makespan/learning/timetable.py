@@ -10,7 +10,10 @@ from levelwise.analysis.network import Ints
 from levelwise.methods.search.makespan.jit import hot, inner
 from levelwise.methods.search.makespan.lanes import lowest_bit
 from levelwise.methods.search.makespan.learning.trail import (
+    ALWAYS,
     CAPACITY,
+    LONGEST_HORIZON,
+    NOT,
     ORIGIN,
     OVERLOAD,
     VALUE,
@@ -19,6 +22,7 @@ from levelwise.methods.search.makespan.learning.trail import (
     Trail,
     at_least,
     at_most,
+    bound_before,
     entry_of,
     holds,
     imply,
@@ -30,14 +34,15 @@ from levelwise.methods.search.makespan.learning.trail import (
 
 # Columns of `Timetable.tasks`. The core is from LATEST to EARLIEST + DURATION.
 DURATION, EARLIEST, LATEST, MOVED = range(4)
-# Places of `Timetable.state`. Cores have grown between SINCE and UNTIL.
-SINCE, UNTIL, WIDTH, GUARDS = range(4)
+# Places of `Timetable.state`. Room has shrunk between SINCE and UNTIL.
+SINCE, UNTIL, WIDTH, GUARDS, MOST_COST = range(5)
 
 
 class Timetable(NamedTuple):
     """Several resources share a word, in fields of `WIDTH` bits, so one subtraction tests them all.
 
-    The top bit of each field of `free[word, step]` is a guard, which an overload clears.
+    The top bit of each field of `free[word, step]` is a guard, which an overload clears. With
+    `costs`, each resource's peak is a variable after the starts, and its upper bound the capacity.
     """
 
     tasks: Table
@@ -45,11 +50,12 @@ class Timetable(NamedTuple):
     free: Ints
     demands: Ints
     capacities: Ints
+    costs: Ints
     state: Ints
 
 
 def new_timetable(
-    durations: Ints, demands: Ints, capacities: Ints, least: Ints, most: Ints
+    durations: Ints, demands: Ints, capacities: Ints, costs: Ints, least: Ints, most: Ints
 ) -> Timetable:
     """With `demands` by resource and activity, and windows so wide that there are no cores."""
     width = int(max(capacities.max(initial=1), demands.max(initial=1))).bit_length() + 1
@@ -63,11 +69,12 @@ def new_timetable(
         needs[word] += demands[k] << (width * field)
         free[word] += capacity << (width * field)
     tasks = np.column_stack([durations, ORIGIN + least, ORIGIN + most, 0 * least]).astype(np.int32)
-    return Timetable(tasks, needs, free, demands, capacities, np.array([VALUE, 0, width, guards]))
+    state = np.array([VALUE, 0, width, guards, costs @ capacities[: len(costs)]])
+    return Timetable(tasks, needs, free, demands, capacities.copy(), costs, state)
 
 
 @hot
-def _resource(table: Timetable, word: int, short: int) -> int:
+def resource_of(table: Timetable, word: int, short: int) -> int:
     width = table.state[WIDTH]
     return int(word * (63 // width) + lowest_bit(np.uint64(short)) // width)
 
@@ -97,7 +104,7 @@ def move_core(table: Timetable, trail: Trail, literal: int) -> bool:
             free[step] -= need
             short = ~free[step] & state[GUARDS]
             if short and fits and grows:
-                note(trail, OVERLOAD, _resource(table, word, short), step)
+                note(trail, OVERLOAD, resource_of(table, word, short), step)
                 fits = False
     return fits
 
@@ -124,7 +131,7 @@ def avoid_cores(table: Timetable, trail: Trail) -> bool:
             while early and step >= start:
                 short = ~(free[step & VALUE] - need) & guards
                 if short:
-                    start, resource = step + 1, _resource(table, word, short)
+                    start, resource = step + 1, resource_of(table, word, short)
                     if not imply(trail, at_least(i, start), CAPACITY, resource, step):
                         return False
                     step = min(start + duration, latest)
@@ -134,7 +141,7 @@ def avoid_cores(table: Timetable, trail: Trail) -> bool:
             while late and step < start + duration:
                 short = ~(free[step & VALUE] - need) & guards
                 if short:
-                    start, resource = step - duration, _resource(table, word, short)
+                    start, resource = step - duration, resource_of(table, word, short)
                     if not imply(trail, at_most(i, start), CAPACITY, resource, step):
                         return False
                     step = max(start, earliest + duration) - 1
@@ -144,15 +151,20 @@ def avoid_cores(table: Timetable, trail: Trail) -> bool:
 
 @inner
 def explain_step(
-    table: Timetable, trail: Trail, at: int, view: int, k: int, step: int, out: Table, count: int
+    table: Timetable, trail: Trail, at: int, literal: int, k: int, step: int, out: Table, count: int
 ) -> int:
-    """Append why, before entry `at`, resource k had no room in this step for the view's activity.
+    """Append how, before entry `at`, the load of resource k in this step implied the literal.
 
-    With a negative view, why it was overloaded. This is the pointwise explanation of Schutt et al.
+    With `ALWAYS`, why it was overloaded. This is the pointwise explanation of Schutt et al.
     """
     tasks, demands, bound = table.tasks, table.demands[k], trail.bound
-    own, spare = view >> 1, -table.capacities[k] - 1
-    if view >= 0:
+    view, peak, capacity = view_of(literal), len(tasks) + k, table.capacities[k]
+    own = -1 if literal == ALWAYS else view >> 1
+    if len(table.costs):
+        too_high = literal if own == peak else bound_before(trail, 2 * peak + 1, at) ^ NOT
+        capacity = (too_high & VALUE) - ORIGIN - 1
+    spare = -capacity - 1
+    if 0 <= own < len(tasks):
         spare += demands[own]
         out[count] = (
             at_most(own, step) if view & 1 else at_least(own, step + 1 - tasks[own, DURATION])
@@ -179,4 +191,7 @@ def explain_step(
     for place in range(first, count, 2):
         i = out[place + 1]
         out[place], out[place + 1] = at_most(i, step), at_least(i, step + 1 - tasks[i, DURATION])
+    if len(table.costs) and own != peak:
+        out[count] = at_most(peak, ORIGIN + min(capacity + spare, LONGEST_HORIZON))
+        count += 1
     return count

@@ -26,7 +26,7 @@ ALWAYS = 0
 # Columns of `Trail.entries`: the new bound, the view's bound and entry before it, and its cause.
 LITERAL, BEFORE, PREVIOUS, LEVEL, KIND, WHY, DETAIL = range(7)
 # Kinds of causes. The last two are dead ends that imply no literal.
-DECIDED, NOGOOD, ARC, ARC_TOO_LONG, CAPACITY, OVERLOAD, CYCLE = range(7)
+DECIDED, NOGOOD, ARC, ARC_TOO_LONG, CAPACITY, PEAK, SPENDING, OVERLOAD, CYCLE = range(9)
 # Places of `Trail.state`. Entries before HEAD have been propagated.
 TOP, HEAD, DEPTH, WORK, DEAD_ENDS = range(5)
 
@@ -99,6 +99,15 @@ def entry_of(trail: Trail, literal: int) -> int:
     while trail.entries[at, BEFORE] >= literal:
         at = trail.entries[at, PREVIOUS]
     return at
+
+
+@hot
+def bound_before(trail: Trail, view: int, entry: int) -> int:
+    """The view's strongest literal from before this entry."""
+    at, literal = int(trail.last[view]), int(trail.bound[view])
+    while at >= entry:
+        at, literal = trail.entries[at, PREVIOUS], trail.entries[at, BEFORE]
+    return literal
 
 
 @hot
