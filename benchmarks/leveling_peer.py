@@ -1,6 +1,6 @@
 """Leveling as a user would write it for CP-SAT.
 
-`peak` has intervals under capacities to minimise; the others, a Boolean for each activity and start.
+`peak` has intervals under variable capacities; the others, a Boolean for each activity and start.
 """
 
 from ortools.sat.python import cp_model

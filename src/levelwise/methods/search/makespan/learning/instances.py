@@ -83,8 +83,10 @@ def with_peaks(problem: Problem, least_peaks: Ints) -> tuple[Instance, Fraction]
     capacities = np.minimum(problem.capacities[rows] // units, demands.sum(axis=1))
     prices = [Fraction(str(c)) * u for c, u in zip(problem.costs[rows].tolist(), units.tolist())]
     worth = Fraction(1, lcm(*(price.denominator for price in prices)))
-    if capacities.max(initial=0) > LONGEST_HORIZON or sum(prices) > _MOST_COST * worth:
-        raise UnsupportedError(f"search:learning covers peaks of {LONGEST_HORIZON:,} whole units")
+    if capacities.max(initial=0) > LONGEST_HORIZON:
+        raise UnsupportedError(f"search:learning covers loads of up to {LONGEST_HORIZON:,} units")
+    if sum(prices) > _MOST_COST * worth:
+        raise UnsupportedError("search:learning covers costs of up to 10 digits")
     costs = np.array([int(price / worth) for price in prices], np.int64)
     least = np.where(costs > 0, -(-least_peaks[rows] // units), capacities)
     arcs = np.array([network.tails, network.heads, network.lags], np.int64)
