@@ -11,6 +11,7 @@ from zipfile import ZipFile
 
 import levelwise
 from benchmarks.worker import carry_out
+from levelwise.studies.batch.pools import connect
 from levelwise.studies.batch.results import FAILED
 from levelwise.studies.batch.running import run_missing
 from levelwise.studies.batch.runs import Run
@@ -89,9 +90,7 @@ def measure_each(cases, variants, arguments, processes=1):
 @cache
 def _send_scripts(scheduler):
     """An installed Levelwise comes without the benchmarks."""
-    from distributed import Client
-
-    with tempfile.TemporaryDirectory() as folder, Client(scheduler, set_as_default=False) as client:
+    with tempfile.TemporaryDirectory() as folder, connect(scheduler) as client:
         archive = Path(folder, "benchmarks.zip")
         with ZipFile(archive, "w") as scripts:
             for file in Path(__file__).parent.glob("*.py"):

@@ -100,18 +100,25 @@ def _receive(worker: _Worker) -> Any:
         return Lost(f"the worker process died with exit code {worker.process.exitcode}")
 
 
+def connect(address: str) -> Any:
+    """A Dask client, to be closed by the caller."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("a cluster needs Dask: pip install 'levelwise[cluster]'") from None
+    try:
+        return Client(address, timeout=_CONNECT_WITHIN, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"no scheduler answers at {address}: {error}") from None
+
+
 def on_cluster(
     function: Callable[[Item], Value], items: Iterable[Item], address: str
 ) -> Generator[tuple[Item, Value | Lost], None, None]:
     """The scheduler gives a dead worker's items to others; one that kills several is lost."""
-    try:
-        from distributed import Client, KilledWorker, as_completed
-    except ImportError:
-        raise InputError("a cluster needs Dask: pip install 'levelwise[cluster]'") from None
-    try:
-        client = Client(address, timeout=_CONNECT_WITHIN, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"no scheduler answers at {address}: {error}") from None
+    client = connect(address)
+    from distributed import KilledWorker, as_completed
+
     waiting, held = iter(items), dict[Any, Item]()
     with client:
         arrivals = as_completed(loop=client.loop)
