@@ -13,15 +13,16 @@ if TYPE_CHECKING:
     from levelwise.methods.incumbent import Incumbent
 
 _SEARCHES = (*makespan.METHODS, *leveling.METHODS)
+_HEURISTICS = tuple(method for method in _SEARCHES if not method.exact)
 
 
 def search(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
-    method = next(m for m in _SEARCHES if not m.exact and m.refusal(problem) is None)
+    method = next(method for method in _HEURISTICS if method.refusal(problem) is None)
     method.run(problem, budget, incumbent)
 
 
 def _objection(problem: Problem) -> str | None:
-    refusals = [method.refusal(problem) for method in _SEARCHES if not method.exact]
+    refusals = [method.refusal(problem) for method in _HEURISTICS]
     if None in refusals:
         return None
     return f"{refusals[-1]} together with {', '.join(sorted(problem.objectives))}"
