@@ -5,6 +5,7 @@ from argparse import Namespace
 import pytest
 
 import levelwise
+from benchmarks import leveling_peer
 from benchmarks.batches import measure, measure_each
 from benchmarks.common import checked
 from levelwise.model.schedule import Schedule
@@ -47,6 +48,13 @@ def test_a_cluster_needs_no_checkout(tmp_path):
         with python("-m", "distributed.cli.dask_worker", "--no-nanny", *flags, **elsewhere):
             [run] = measure([(one_crane(), {"method": "cpsat", "time_limit": 300})], arguments)
     assert (run.status, run.objective) == ("optimal", 5)
+
+
+@pytest.mark.parametrize("deadline, peak", [(4, 2), (5, 1)])
+def test_the_peer_for_peak_overlaps_the_jobs_only_if_it_must(deadline, peak):
+    settings = {"deadline": deadline, "leveling": True}
+    figures = leveling_peer.solve(one_crane(), "peak", 300, workers=1, seed=0, **settings)
+    assert (figures["status"], figures["objective"]) == ("optimal", peak)
 
 
 def test_a_peers_schedule_is_checked():
