@@ -44,6 +44,13 @@ def test_loading_counts_from_the_commands_start_but_leaves_time_to_search(wait, 
     assert timing.budget_from({"time_limit": limit}).remaining == pytest.approx(limit)
 
 
+def test_compiling_takes_half_of_the_planned_time_at_most_and_none_of_the_limit(wait):
+    budget = make_budget(workers=2)
+    with budget.loading(), budgets.compile_clock:
+        wait(6)
+    assert (budget.planned, budget.remaining) == pytest.approx((1.3, 10))
+
+
 def test_time_is_kept_for_writing_whatever_is_loaded_later(wait, tmp_path):
     project, files = random_network(1000), (tmp_path / "plan.csv", tmp_path / "report.html")
     whole = Budget(10)

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from levelwise.analysis.network import Network
 from levelwise.analysis.windows import Windows
 from levelwise.kernels.arrays import Array, Ints, grouped
-from levelwise.kernels.decorators import inlined, kernel
+from levelwise.kernels.decorators import inlined, lean_kernel
 
 Matrix32 = NDArray[np.int32]
 # In a 32-bit matrix, an entry below half of this means that there is no path.
@@ -56,13 +56,26 @@ def extend_row(row: Array, onward: Array, length: int) -> bool:
     return raised
 
 
-@kernel
 def _extend_paths(matrix: Array, order: Ints, first: Ints, heads: Ints, lags: Ints) -> None:
     """Extend each row by those of its successors that have changed since it last read them.
 
     Sweeps run through `order` and back in turn (Yen), so an acyclic network needs a single one.
     """
     changed_at, read_at = np.ones(len(order), np.int64), np.zeros(len(order), np.int64)
+    _sweep(matrix, order, first, heads, lags, changed_at, read_at)
+
+
+@lean_kernel
+def _sweep(
+    matrix: Array,
+    order: Ints,
+    first: Ints,
+    heads: Ints,
+    lags: Ints,
+    changed_at: Ints,
+    read_at: Ints,
+) -> None:
+    """`changed_at` and `read_at` say when each row last rose, and last read its successors."""
     clock, swept, backward = 1, 0, False
     while swept < clock:
         swept = clock

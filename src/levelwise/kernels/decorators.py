@@ -6,9 +6,10 @@
 | `lean_kernel` | Python or kernels | no           | the entry point of a hot loop         |
 | `inlined`     | kernels           | no           | a short step of a hot loop            |
 | `subroutine`  | kernels           | no           | a long step with several call sites   |
+| `outlined`    | kernels           | no           | an outer loop around subroutines      |
 
-All four release the GIL, check no indices and divide as NumPy does. What Python calls is compiled
-on first use, with all its callees, and cached on disk. The last three also drop reference counting,
+All five release the GIL, check no indices and divide as NumPy does. What Python calls is compiled
+on first use, with all its callees, and cached on disk. The last four also drop reference counting,
 so their caller supplies every array, and may reorder floating-point sums. `Overloaded` picks a
 function by the type of its first argument.
 """
@@ -58,6 +59,12 @@ def inlined(function: Function) -> Function:
 def subroutine(function: Function) -> Function:
     """Compile a function that only kernels call, and that is too long to copy into each."""
     return _compiled(function, **_LEAN, **_KERNELS_ONLY)
+
+
+def outlined(function: Function) -> Function:
+    """A `subroutine` that LLVM never copies into a caller, where it would be optimised again."""
+    function.__outlined__ = True  # type: ignore[attr-defined]
+    return subroutine(function)
 
 
 class Overloaded(Generic[Function]):

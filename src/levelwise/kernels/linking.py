@@ -20,7 +20,7 @@ _MANGLED, _WRAPPER = "_ZN", "_ZN7cpython"
 class Library(JITCodeLibrary):
     """The code of one function, and the libraries of those that it calls."""
 
-    counts_references = True
+    counts_references, is_outlined = True, False
 
     def _optimize_functions(self, module: Any) -> None:
         """Only take the variables out of memory."""
@@ -60,6 +60,9 @@ class CalleeLibrary(Library):
     """A function that only kernels call. It has no machine code of its own."""
 
     def finalize(self) -> None:
+        for function in self._final_module.functions if self.is_outlined else ():
+            if not function.is_declaration and function.name.startswith(_MANGLED):
+                function.add_function_attribute("noinline")
         self._finalize_dynamic_globals()
         self._finalized = True
 

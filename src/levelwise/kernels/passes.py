@@ -13,6 +13,8 @@ from numba.core.compiler_machinery import FunctionPass, register_pass
 from numba.core.extending import intrinsic
 
 from levelwise.kernels.linking import CalleeLibrary, EntryLibrary, Library
+from levelwise.kernels.lookups import remembering
+from levelwise.kernels.lowering import LeanLowering
 
 
 def _picking(comparison: Any) -> Any:
@@ -60,6 +62,7 @@ class CalleeCompiler(CompilerBase):
         state = self.state
         state.library = self.library(state.targetctx.codegen(), state.func_id.func_qualname)
         state.library.counts_references = state.flags.nrt
+        state.library.is_outlined = hasattr(state.func_id.func, "__outlined__")
         state.library.enable_object_caching()
         pipeline = DefaultPassBuilder.define_nopython_pipeline(state)
         pipeline.add_pass_after(_InlineMinAndMax, untyped_passes.IRProcessing)
@@ -68,6 +71,10 @@ class CalleeCompiler(CompilerBase):
             needless: set[type] = {typed_passes.NopythonRewrites}
             if not any(isinstance(value, CodeType) for value in state.func_id.code.co_consts):
                 needless.add(untyped_passes.InlineClosureLikes)
+            # This one marks each variable's last use, for the sake of reference counts.
+            needless.add(typed_passes.IRLegalization)
+            pipeline.add_pass_after(LeanLowering, typed_passes.NativeLowering)
+            needless.add(typed_passes.NativeLowering)
             pipeline.passes = [step for step in pipeline.passes if step[0] not in needless]
         pipeline.finalize()
         return [pipeline]
@@ -77,3 +84,7 @@ class EntryCompiler(CalleeCompiler):
     """Compiles into an `EntryLibrary`."""
 
     library = EntryLibrary
+
+    def compile_extra(self, function: Any) -> Any:
+        with remembering():
+            return super().compile_extra(function)

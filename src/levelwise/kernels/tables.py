@@ -23,7 +23,7 @@ from numba.np.numpy_support import as_dtype
 
 _ADDRESS, _INDEX = ir.IntType(8).as_pointer(), ir.IntType(32)
 # Positions in Numba's structure for an array.
-_SIZE, _ITEM_SIZE, _DATA, _SHAPE, _STRIDES = range(2, 7)
+_SIZE, _ITEM_SIZE, DATA, SHAPE, _STRIDES = range(2, 7)
 
 
 class Table(types.Type):
@@ -94,8 +94,8 @@ def _field(context: Any, builder: Any, kind: Table, table: Any, name: str) -> An
     array = ir.Constant(address.type.pointee, None)
     item_size = context.get_constant(types.intp, as_dtype(field.dtype).itemsize)
     array = builder.insert_value(array, item_size, _ITEM_SIZE)
-    paths: list[tuple[int, ...]] = [(_SIZE,), (_DATA,)]
-    paths += [(part, axis) for part in (_SHAPE, _STRIDES) for axis in range(field.ndim)]
+    paths: list[tuple[int, ...]] = [(_SIZE,), (DATA,)]
+    paths += [(part, axis) for part in (SHAPE, _STRIDES) for axis in range(field.ndim)]
     for path in paths:
         value = _constant(builder, _member(builder, address, *path))
         array = builder.insert_value(array, value, path)

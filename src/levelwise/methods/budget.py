@@ -29,17 +29,19 @@ def available_cores() -> int:
 class Clock:
     """Seconds since it was made, without compiling, and with no more of loading than is allowed.
 
-    `loaded` is loading that came before, and that it counts as its own.
+    `loaded` is loading that came before, and that it counts as its own. With `counts_compiling`,
+    compiling is loading like any other.
     """
 
     def __init__(self, most_loading: float, loaded: float = 0.0) -> None:
-        self._most_loading, self._loaded = most_loading, loaded
+        self._most_loading, self._loaded, self.counts_compiling = most_loading, loaded, False
         self._began, self._latest = self._readings(), 0.0
 
     def elapsed(self) -> float:
         """It never goes back, although another thread may load between two of the readings."""
         passed, busy, compiling = (now - then for now, then in zip(self._readings(), self._began))
-        seconds = passed - busy + min(self._loaded + busy - compiling, self._most_loading)
+        loading = self._loaded + busy - (0 if self.counts_compiling else compiling)
+        seconds = passed - busy + min(loading, self._most_loading)
         with _one_reading_at_a_time:
             self._latest = max(self._latest, seconds)
             return self._latest
@@ -77,6 +79,8 @@ class Budget:
         # The planned time is a budget too, and is divided into the same parts as this one.
         planned = planned_seconds(0, self.workers)
         self._plan: Budget | None = None if is_users else Budget(planned, workers=1, loaded=loaded)
+        if self._plan is not None:
+            self._plan.clock.counts_compiling = True
         self._in_full = threading.Event()
 
     @property

@@ -29,15 +29,15 @@ def _compile(ready: threading.Event) -> None:
     try:
         with budget.loading():
             from levelwise.kernels.helpers import compile_aside
-            from levelwise.methods.dated.compiling import first_half, second_half
+            from levelwise.methods.dated.entries import halves
             from levelwise.methods.dated.instance import Instance
             from levelwise.methods.dated.layout import Layout
 
         problem = smallest_problem()
         horizon = minute(problem.baseline.plan.start) + 7 * DAY
         search = Layout(Instance(problem), horizon).forward()
-        halves = [first_half(search), second_half(search)]
-        shares = halves if budget.workers > 1 else [halves[0] + halves[1]]
+        both = halves(search)
+        shares = [both[:1], both[1:]] if budget.workers > 1 else [both]
         for ended in [compile_aside(calls) for calls in shares]:
             ended.wait()
     finally:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from levelwise.kernels.arrays import Ints
-from levelwise.methods.dated.evaluation import follow_wishes
+from levelwise.methods.dated.entries import follow_wishes
 from levelwise.methods.dated.layout import Layout
 from levelwise.methods.dated.records import (
     BOOKED,

@@ -7,7 +7,7 @@ from math import log
 import numpy as np
 from numpy.typing import NDArray
 
-from levelwise.kernels.decorators import inlined, lean_kernel, subroutine
+from levelwise.kernels.decorators import inlined, outlined, subroutine
 from levelwise.kernels.random_numbers import random_fraction
 from levelwise.methods.dated.clocks import after, count_at
 from levelwise.methods.dated.placement import earliest, end_of, wish_for
@@ -112,7 +112,7 @@ def clear(search: Search) -> None:
         profiles.scores[NOW, goal] = profiles.scores[BOOKED, goal]
 
 
-@lean_kernel
+@outlined
 def book(search: Search) -> None:
     """Enter the fixed work, once and for all."""
     profiles = search.profiles
@@ -140,7 +140,7 @@ def too_early(search: Search, k: int) -> int:
     return max(1, count_at(calendars, tail.clock, wanted) - count_at(calendars, tail.clock, since))
 
 
-@subroutine
+@outlined
 def conclude(search: Search) -> int:
     """Enter the spanning rows once all tasks are placed.
 
@@ -174,7 +174,7 @@ def keep_if_best(search: Search) -> None:
             search.best[i, 0], search.best[i, 1] = search.nodes[i].start, search.nodes[i].finish
 
 
-@lean_kernel
+@outlined
 def follow_wishes(search: Search) -> bool:
     """Place each task at its wish, resources apart. Returns whether that keeps every rule.
 

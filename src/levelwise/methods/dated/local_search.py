@@ -7,7 +7,7 @@ the Metropolis rule. Every schedule on the way keeps all links and windows.
 
 from __future__ import annotations
 
-from levelwise.kernels.decorators import inlined, lean_kernel, subroutine
+from levelwise.kernels.decorators import inlined, outlined, subroutine
 from levelwise.kernels.random_numbers import random_below
 from levelwise.methods.dated.clocks import count_at
 from levelwise.methods.dated.evaluation import (
@@ -70,7 +70,7 @@ def _is_overloaded(search: Search, i: int) -> bool:
     return False
 
 
-@subroutine
+@outlined
 def improve(search: Search, i: int) -> bool:
     """Move a task to the best of a few starts, if that gives a better schedule."""
     calendars, header, node = search.calendars, search.header[0], search.nodes[i]
@@ -126,7 +126,7 @@ def _is_worth_trying(search: Search, i: int) -> bool:
     return loaded and (search.profiles.scores[WANTED, SQUARED] > 0 or _is_overloaded(search, i))
 
 
-@lean_kernel
+@outlined
 def sweep(search: Search, first: int, effort: int) -> tuple[int, int]:
     """Improve the tasks in turn, forward and then backward, until so much effort is spent.
 
@@ -164,7 +164,7 @@ def _neighbour(search: Search, i: int) -> int:
     return nearest
 
 
-@subroutine
+@outlined
 def _kick(search: Search, i: int) -> bool:
     """Put a node at its own place or at an event. A spanning row takes its parts along."""
     calendars, node = search.calendars, search.nodes[i]
@@ -190,7 +190,7 @@ def _kick(search: Search, i: int) -> bool:
     return count != node.count and shift(search, i, count)
 
 
-@subroutine
+@outlined
 def _eject(search: Search, kicked: int) -> None:
     """Improve the tasks that overlap one that has moved, or that wait beyond its old place."""
     header, nodes, left, entry = search.header[0], search.nodes, _MOST_EJECTED, 0
@@ -221,7 +221,7 @@ def _eject(search: Search, kicked: int) -> None:
         left = max(0, left)
 
 
-@lean_kernel
+@outlined
 def iterate(search: Search, goal: int, heat: float, effort: int) -> None:
     """Kick and repair until so much effort is spent. `goal` may worsen by chance."""
     header, scores = search.header[0], search.profiles.scores

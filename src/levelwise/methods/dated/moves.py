@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from levelwise.kernels.decorators import inlined, subroutine
+from levelwise.kernels.decorators import inlined, outlined, subroutine
 from levelwise.methods.dated.clocks import after, count_at, finish_at
 from levelwise.methods.dated.evaluation import MOST_ROUNDS, copy_score, enter, span, too_early
 from levelwise.methods.dated.heap import pop, push
@@ -27,7 +27,7 @@ def _queue(search: Search, size: int, i: int) -> int:
     return push(search.scratch[0], size, i)
 
 
-@subroutine
+@outlined
 def undo(search: Search, entries: int, score: int) -> None:
     """Go back to when the journal had so many entries, and the score was that row's."""
     header = search.header[0]
@@ -76,7 +76,7 @@ def _pull(search: Search, i: int, count: int) -> int:
     return size
 
 
-@subroutine
+@outlined
 def _propagate(search: Search, size: int) -> bool:
     """Place the queued nodes anew in the order of the arcs, and those that they affect."""
     calendars, header, nodes, valid = search.calendars, search.header[0], search.nodes, True
@@ -113,7 +113,7 @@ def _propagate(search: Search, size: int) -> bool:
     return valid
 
 
-@subroutine
+@outlined
 def shift(search: Search, i: int, count: int) -> bool:
     """Start a task at this count, or as near as its arcs allow. Undo it if this returns False."""
     header, size = search.header[0], 0

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from levelwise.kernels.decorators import inlined, subroutine
+from levelwise.kernels.decorators import inlined, outlined, subroutine
 from levelwise.kernels.random_numbers import random_below
 from levelwise.methods.dated.clocks import after, count_at, finish_at, run_with, start_at
 from levelwise.methods.dated.profiles import added_cost, first_room, point_at
@@ -163,7 +163,7 @@ def cost_at(search: Search, i: int, count: int) -> tuple[float, float]:
     return overload, squared * search.profiles.scores[WANTED, SQUARED]
 
 
-@subroutine
+@outlined
 def best_start(search: Search, i: int, first: int, last: int, target: int) -> int:
     """The count from `first` to `last` at which a task that is not loaded would cost least.
 

@@ -16,7 +16,7 @@ from levelwise.kernels.arrays import Ints
 from levelwise.kernels.helpers import compile_aside
 from levelwise.methods.budget import Budget
 from levelwise.methods.dated.bounds import lower_bounds
-from levelwise.methods.dated.compiling import is_loaded, second_half
+from levelwise.methods.dated.entries import halves, is_loaded
 from levelwise.methods.dated.instance import Instance
 from levelwise.methods.dated.layout import Layout
 from levelwise.methods.dated.problem import DatedIncumbent, DatedProblem, Found
@@ -73,7 +73,7 @@ def _first_worker(
     while True:
         layout = Layout(instance, horizon)
         if budget.workers > 1 and not is_loaded():
-            compile_aside(second_half(layout.forward()))
+            compile_aside(halves(layout.forward())[1:])
         worker = Worker(layout, budget.seed)
         worker.scores[BOUND] = lower_bounds(worker.layout, worker.search)
         for spans in (instance.baseline.spans, *starts):

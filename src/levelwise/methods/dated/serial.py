@@ -8,7 +8,7 @@ finish can still improve, each schedule is justified backward and forward (Valls
 from __future__ import annotations
 
 from levelwise.kernels.arrays import Ints
-from levelwise.kernels.decorators import inlined, lean_kernel, subroutine
+from levelwise.kernels.decorators import inlined, outlined, subroutine
 from levelwise.kernels.random_numbers import random_below
 from levelwise.methods.dated.clocks import count_at, finish_at
 from levelwise.methods.dated.evaluation import (
@@ -48,7 +48,7 @@ from levelwise.methods.dated.records import (
 KEPT, TRIED, BACKWARD = range(3)
 
 
-@lean_kernel
+@outlined
 def list_by_keys(search: Search, order: Ints) -> None:
     """List the movable tasks by rising key, but each after its predecessors."""
     nodes, heap, waiting, size = search.nodes, search.scratch[0], search.scratch[1], 0
@@ -78,7 +78,7 @@ def is_hopeless(search: Search, finish: int) -> bool:
     return False
 
 
-@subroutine
+@outlined
 def _generate(search: Search, order: Ints, cutting: bool) -> bool:
     """Place the tasks in turn, from their wishes. Returns whether the schedule keeps every rule."""
     calendars, header, nodes = search.calendars, search.header[0], search.nodes
@@ -114,7 +114,7 @@ def _generate(search: Search, order: Ints, cutting: bool) -> bool:
     return False
 
 
-@subroutine
+@outlined
 def _forward(search: Search, order: Ints, all_early: bool, cutting: bool) -> bool:
     for i in order:
         node = search.nodes[i]
@@ -126,7 +126,7 @@ def _forward(search: Search, order: Ints, all_early: bool, cutting: bool) -> boo
     return valid
 
 
-@subroutine
+@outlined
 def _justified(search: Search, mirror: Search, lists: Ints) -> bool:
     """Push all tasks to the right, the last first, and then to the left again in their new order.
 
@@ -181,7 +181,7 @@ def _carry(search: Search, order: Ints, source: int, target: int) -> None:
         nodes[carried[k]].queued = 0
 
 
-@subroutine
+@outlined
 def _mutate(search: Search, order: Ints) -> None:
     """Carry a task past one that shares a resource with it, most often the nearest."""
     nodes, size = search.nodes, len(order)
@@ -210,7 +210,7 @@ def _keep(search: Search, lists: Ints) -> None:
     list_by_keys(search, lists[KEPT])
 
 
-@lean_kernel
+@outlined
 def anneal_lists(
     search: Search, mirror: Search, lists: Ints, goal: int, heat: float, effort: int
 ) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from levelwise.kernels.decorators import lean_kernel, subroutine
+from levelwise.kernels.decorators import outlined, subroutine
 from levelwise.methods.dated.clocks import after, count_at, finish_at, start_at
 from levelwise.methods.dated.placement import last_before, last_in_time, milestone_at
 from levelwise.methods.dated.records import Search
@@ -40,7 +40,7 @@ def _start_by(search: Search, i: int, time: int) -> int:
     return node.status if node.base_start < start < node.status else start
 
 
-@lean_kernel
+@outlined
 def set_ceilings(search: Search) -> None:
     """A task whose window is empty gets its floor, and some rule will be found broken."""
     header = search.header[0]
@@ -56,7 +56,7 @@ def set_ceilings(search: Search) -> None:
         node.ceiling = node.floor if low == node.floor else _start_by(search, i, low)
 
 
-@lean_kernel
+@outlined
 def set_urgency(search: Search, end: int, by_finish: bool) -> None:
     """Make each task's key about its latest start or finish, under `end` and its due dates."""
     calendars, nodes = search.calendars, search.nodes

@@ -7,9 +7,17 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from levelwise.kernels.arrays import Ints
-from levelwise.methods.dated.evaluation import book, follow_wishes
+from levelwise.methods.dated.entries import (
+    anneal_lists,
+    book,
+    follow_wishes,
+    iterate,
+    list_by_keys,
+    set_ceilings,
+    set_urgency,
+    sweep,
+)
 from levelwise.methods.dated.layout import Layout
-from levelwise.methods.dated.local_search import iterate, sweep
 from levelwise.methods.dated.project_orders import first_orders, shifted_keys
 from levelwise.methods.dated.records import (
     BEST,
@@ -24,8 +32,6 @@ from levelwise.methods.dated.records import (
     WANTED,
     Search,
 )
-from levelwise.methods.dated.serial import KEPT, anneal_lists, list_by_keys
-from levelwise.methods.dated.windows import set_ceilings, set_urgency
 
 # The effort of one call to a kernel, which takes a millisecond or two.
 SLICE = 40_000
@@ -98,8 +104,8 @@ class Worker(Annealer):
         self.lists = np.zeros((3, int((self.tasks["fixed"] == 0).sum())), np.int64)
         self._mirror: Search | None = None
         self._has_loaded_rows = bool((layout.owners > layout.instance.project).any())
-        set_ceilings(self.search)
         book(self.search)
+        set_ceilings(self.search)
 
     def start_at(self, starts: Ints) -> bool:
         self.tasks["wish"] = starts
@@ -115,7 +121,7 @@ class Worker(Annealer):
         anneal_lists(self.search, self._mirror or self.search, self.lists, goal, heat, effort)
 
     def _list_by_keys(self) -> None:
-        list_by_keys(self.search, self.lists[KEPT])
+        list_by_keys(self.search, self.lists)
         self.scores[CURRENT] = np.inf
 
     def construct(self) -> Iterator[None]:

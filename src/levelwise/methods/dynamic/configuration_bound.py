@@ -76,14 +76,14 @@ class ConfigurationBound:
         self._own_cost = instance.movement(weights)
         self._stride = _STRIDE / instance.step_worth(weights)
         self._subsets = Subsets.of(instance)
-        self._configs = _configs(instance, instance.load_weights(weights), starts)
-        self._ascent = _ascent(instance, self._configs, self._own_cost)
-        self._idle = not (self._configs.weights[:2].any() or self._own_cost.any())
+        self.configs = _configs(instance, instance.load_weights(weights), starts)
+        self.ascent = _ascent(instance, self.configs, self._own_cost)
+        self._idle = not (self.configs.weights[:2].any() or self._own_cost.any())
         self.best = self._dual(np.full(instance.end + 1, 0.0 if self._idle else -1e100))
 
     def improve(self, sweeps: int, budget: Budget, enough: float) -> Dual:
         """The best dual after `sweeps` sweeps in all, or once its bound is above `enough`."""
-        most = 1 + _CELLS_A_CALL // (1 + int(np.bitwise_count(self._configs.optional).sum()))
+        most = 1 + _CELLS_A_CALL // (1 + int(np.bitwise_count(self.configs.optional).sum()))
         while not (self._idle or budget.expired):
             floor = self._generate_columns(budget)
             if floor is not None and (dual := self._dual(floor)).bound > self.best.bound:
@@ -93,7 +93,7 @@ class ConfigurationBound:
             batch = min(most, 10 + self.sweeps // 25)
             weights = _MEMORY / (self.sweeps + _MEMORY + np.arange(batch))
             self.sweeps += batch
-            kernels.ascend(self._configs, self._ascent, weights, self._stride)
+            kernels.ascend(self.configs, self.ascent, weights, self._stride)
         return self.best
 
     def _generate_columns(self, budget: Budget) -> Array | None:
@@ -104,13 +104,13 @@ class ConfigurationBound:
             if budget.expired:
                 return None
             step = kernels.generate_columns(
-                self._configs, self._subsets, self._ascent.charge, floor, step, margin
+                self.configs, self._subsets, self.ascent.charge, floor, step, margin
             )
         return floor
 
     def _dual(self, floor: Array) -> Dual:
         """The dual solution, from the prices alone, so that no rounding can make it invalid."""
-        instance, ascent, times = self.instance, self._ascent, np.arange(len(floor))
+        instance, ascent, times = self.instance, self.ascent, np.arange(len(floor))
         couplings = ascent.couplings[
             ascent.mean_multiplier[ascent.couplings["at"] + ascent.couplings["cells"] - 1] > 1e-9
         ]
@@ -129,7 +129,7 @@ class ConfigurationBound:
         cost[(times < instance.earliest[:, None]) | (times > instance.latest[:, None])] = np.inf
         least = cost.min(axis=1)
         return Dual(
-            self._configs.weights,
+            self.configs.weights,
             self._own_cost,
             float(least.sum() + floor.sum()),
             cost - least[:, None],

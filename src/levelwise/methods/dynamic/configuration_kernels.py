@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from levelwise.kernels.arrays import Array
+from levelwise.kernels.arrays import Array, by_address
 from levelwise.kernels.decorators import inlined, lean_kernel
 from levelwise.methods.bounds.arc_projection import LEAST_LOG_ODDS, project_onto_arc
 from levelwise.methods.dynamic.subsets import Subsets, advance, begin, lowest, step_cost
@@ -16,6 +16,7 @@ _RARE = 1e-7
 _MOST_NODES = 100_000
 
 
+@by_address
 class Configurations(NamedTuple):
     """Each step's pool of configurations. A set of activities is a word with a bit for each.
 
@@ -40,6 +41,7 @@ class Configurations(NamedTuple):
     visited: Array
 
 
+@by_address
 class Ascent(NamedTuple):
     """`price[t, i]` is charged to activity i for being at work in step t, and refunded to the step.
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from levelwise.kernels.arrays import Array, record
+from levelwise.kernels.arrays import Array, by_address, record
 
 # A partial schedule. `started` has a bit for each activity, and `bound` is a lower bound on its
 # completions. `key` hashes who has started and when those at work finish; `chain` is the next state
@@ -16,6 +16,7 @@ STATE = record(whole="started key chain", real="bound")
 CURSOR = record(whole="time next count hashed width work", real="limit dropped")
 
 
+@by_address
 class Layer(NamedTuple):
     """The partial schedules at one time, as `STATE`s.
 
@@ -29,6 +30,7 @@ class Layer(NamedTuple):
     sums: Array
 
 
+@by_address
 class StackedDuals(NamedTuple):
     """The `Dual` of each score that has a `cutoff`, along a first axis; each is one view.
 
@@ -49,6 +51,7 @@ class StackedDuals(NamedTuple):
     head_multiplier: Array
 
 
+@by_address
 class LayerWorkspace(NamedTuple):
     """The project's tables, and scratch space for one expansion.
 

@@ -54,17 +54,7 @@ def sweep_layers(
 
     `cutoffs()` is asked often for the greatest score of interest by each dual; None stops the run.
     """
-    views, subsets = _views(duals), Subsets.of(instance)
-    columns = 2 * len(duals) + len(instance.costs) * bool(views.weights[:, PEAK].any())
-    space = _workspace(instance, views, width, columns)
-    old, new = (
-        Layer(
-            np.zeros(width, STATE),
-            np.zeros((width, 2 * len(instance.kept)), np.int16),
-            np.zeros((width, columns)),
-        )
-        for _ in range(2)
-    )
+    space, views, subsets, old, new = new_tables(instance, duals, width)
     old.windows[0], old.states["bound"][0] = np.append(instance.earliest, -instance.latest), -inf
     cursor, count, states = space.cursor[0], 1, 0
     for time in range(instance.end + 1):
@@ -88,10 +78,27 @@ def sweep_layers(
         if not count:
             return SweepOutcome(None, float(cursor["dropped"]), states)
     scores = old.sums[:count, : len(duals)].copy()
-    if columns > 2 * len(duals):
+    if len(space.sums) > 2 * len(duals):
         scores += old.sums[:count, 2 * len(duals) :] @ views.weights[:, PEAK].T
     best = np.lexsort(np.round(scores, 9).T[::-1])[0]
     return SweepOutcome(old.windows[best, : len(instance.kept)], float(cursor["dropped"]), states)
+
+
+def new_tables(
+    instance: DenseProject, duals: Sequence[Dual], width: int
+) -> tuple[LayerWorkspace, StackedDuals, Subsets, Layer, Layer]:
+    """What one run works on, with two empty layers."""
+    views = _views(duals)
+    columns = 2 * len(duals) + len(instance.costs) * bool(views.weights[:, PEAK].any())
+    old, new = (
+        Layer(
+            np.zeros(width, STATE),
+            np.zeros((width, 2 * len(instance.kept)), np.int16),
+            np.zeros((width, columns)),
+        )
+        for _ in range(2)
+    )
+    return _workspace(instance, views, width, columns), views, Subsets.of(instance), old, new
 
 
 def _thin(layer: Layer, cursors: Array) -> None:

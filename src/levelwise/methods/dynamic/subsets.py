@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from levelwise.kernels.arrays import Array, record
+from levelwise.kernels.arrays import Array, by_address, record
 from levelwise.kernels.decorators import inlined
 from levelwise.methods.dynamic.instance import OVERLOAD, SQUARED, DenseProject
 
@@ -20,6 +20,7 @@ from levelwise.methods.dynamic.instance import OVERLOAD, SQUARED, DenseProject
 _NODE = record(whole="members left", real="value most_saving")
 
 
+@by_address
 class Subsets(NamedTuple):
     """A resumable enumeration. A set's value is its load's cost plus `linear` of each member.
 

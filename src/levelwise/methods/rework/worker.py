@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from levelwise.kernels.arrays import Ints
-from levelwise.methods.dated.evaluation import book
+from levelwise.methods.dated.entries import book, set_urgency
 from levelwise.methods.dated.records import (
     BOUND,
     CURRENT,
@@ -19,7 +19,6 @@ from levelwise.methods.dated.records import (
     SQUARED,
     WANTED,
 )
-from levelwise.methods.dated.windows import set_urgency
 from levelwise.methods.dated.worker import SLICE, Annealer
 from levelwise.methods.rework import records
 from levelwise.methods.rework.frozen import are_reworked

@@ -30,6 +30,11 @@ _MOST_CELLS_FOR_PROOF_FIRST = 8_000
 
 def run(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
     seconds = budget.remaining
+    if budget.workers > 1 and _has_time_for_dynamic(problem, budget):
+        with budget.loading():
+            from levelwise.methods.dynamic.compiling import compile_ahead
+
+            compile_ahead()
     if problem.size <= _TINY:
         attempt("dynamic", problem, budget.part(share=0.3), incumbent)
     search = next((n for n in ("search:leveling", "search:general") if covers(n, problem)), None)
@@ -44,8 +49,7 @@ def run(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
 
 def _bound_and_prove(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
     names = problem.goals[0].names
-    seconds = min(budget.remaining, (budget.iterations or inf) * _SECONDS_AN_ITERATION)
-    exact = covers("dynamic", problem) and seconds > _SECONDS_A_PAIR * problem.size**2
+    seconds, exact = _seconds(budget), _has_time_for_dynamic(problem, budget)
     proof_first = exact and problem.size * problem.horizon <= _MOST_CELLS_FOR_PROOF_FIRST
     if not proof_first or names & {"peak", "adjustment"}:
         _bound(problem, budget, incumbent)
@@ -59,6 +63,14 @@ def _bound_and_prove(problem: Problem, budget: Budget, incumbent: Incumbent) -> 
     hopeful = problem.size <= most and seconds > 1 and not _settled(incumbent)
     if hopeful or incumbent.best is None:
         attempt("cpsat", problem, budget, incumbent)
+
+
+def _seconds(budget: Budget) -> float:
+    return min(budget.remaining, (budget.iterations or inf) * _SECONDS_AN_ITERATION)
+
+
+def _has_time_for_dynamic(problem: Problem, budget: Budget) -> bool:
+    return covers("dynamic", problem) and _seconds(budget) > _SECONDS_A_PAIR * problem.size**2
 
 
 def _settled(incumbent: Incumbent) -> bool:
