@@ -31,6 +31,7 @@ from levelwise.model.errors import InputError
 from levelwise.model.schedule import Schedule
 from levelwise.plans.check import Judgement
 from levelwise.plans.origin import plan_origin
+from levelwise.plans.working_time import WorkingMinutes, minute
 from levelwise.solving.result import Result
 from levelwise.solving.settings import Settings
 
@@ -261,15 +262,18 @@ def _read_back(result, updated, plain):
     if values(updated) == values(plain):
         return "No date to change"
     again = delayed(_own_plan(updated, result.project.origin.source.options), days=0)
-    times = [list(map(_times, each.activities)) for each in (result, again)]
+    times = [[_times(row, result.project) for row in each.activities] for each in (result, again)]
     return "Reads back as leveled" if times[0] == times[1] else "Reads back otherwise, NOT told"
 
 
-def _times(row):
-    """A milestone is written by its day alone."""
+def _times(row, project):
+    """A milestone is written by its day alone, and an evening is as good as the next morning."""
     if row.start_date is None:
         return row.start, row.finish
-    return row.start_date.date() if row.start == row.finish else (row.start_date, row.finish_date)
+    if row.start == row.finish:
+        return row.start_date.date()
+    clock = WorkingMinutes(project.origin.plan.calendar)
+    return row.start_date, clock.last_finish(minute(row.finish_date))
 
 
 def main(folder, keep_in=None):

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 _MOST_SECONDS = 30  # of processor time, so that it also ends if its caller has been killed
+_MOST_STYLED = 2_000_000  # bytes of an .xls file whose type and fills are looked at
 
 
 def main(most_cells: int, most_memory: int, suffix: str) -> None:
@@ -23,9 +24,9 @@ def main(most_cells: int, most_memory: int, suffix: str) -> None:
 
         resource.setrlimit(resource.RLIMIT_DATA, (most_memory, most_memory))
         resource.setrlimit(resource.RLIMIT_CPU, (_MOST_SECONDS, _MOST_SECONDS))
-    sheets = []
+    sheets, data = [], sys.stdin.buffer.read()
     try:
-        book = _opened(sys.stdin.buffer.read(), suffix)
+        book = _opened(data, suffix)
         for entry in book.sheets_metadata:
             if entry.typ == SheetTypeEnum.WorkSheet:
                 _say(f"sheet: {entry.name}")
@@ -46,7 +47,35 @@ def main(most_cells: int, most_memory: int, suffix: str) -> None:
     except CalamineError as error:
         _say(str(error))
         sys.exit(1)
-    pickle.dump(sheets, sys.stdout.buffer)
+    looks = _looks(data) if suffix == ".xls" and len(data) <= _MOST_STYLED else {}
+    pickle.dump([(*sheet, looks.get(sheet[0], ({}, []))) for sheet in sheets], sys.stdout.buffer)
+
+
+def _looks(data: bytes) -> dict[str, tuple[dict[int, int], list[tuple[Any, ...]]]]:
+    """Of each sheet of an .xls file, the levels of its rows and how its cells look."""
+    import xlrd
+
+    found = {}
+    # The cells have been read, so a file whose formats are damaged is still of use.
+    with suppress(Exception):
+        book = xlrd.open_workbook(file_contents=data, formatting_info=True, logfile=io.StringIO())
+        looks = [_look(book, format) for format in book.xf_list]
+        for sheet in book.sheets():
+            levels = {row: n for row, i in sheet.rowinfo_map.items() if (n := i.outline_level)}
+            filled = (row for row in range(sheet.nrows) if any(sheet.row_values(row)))
+            cells = ((row, column) for row in filled for column in range(sheet.ncols))
+            each = [(*at, *look) for at in cells if any(look := looks[sheet.cell_xf_index(*at)])]
+            found[sheet.name] = levels, each
+    return found
+
+
+def _look(book: Any, format: Any) -> tuple[bool, int, str | None]:
+    """Whether it is bold, its indent, and its fill unless that is white."""
+    pattern = format.background.fill_pattern
+    colour = book.colour_map.get(format.background.pattern_colour_index)
+    plain = not pattern or (pattern == 1 and colour in (None, (255, 255, 255)))
+    bold = book.font_list[format.font_index].weight > 500
+    return bold, format.alignment.indent_level, None if plain else f"{pattern} {colour}"
 
 
 def _say(line: str) -> None:

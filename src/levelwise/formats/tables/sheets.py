@@ -47,6 +47,14 @@ class Sheet:
     fills: dict[int, dict[int, str]] = field(default_factory=dict)
     rollups: dict[tuple[int, int], tuple[str, range]] = field(default_factory=dict)
 
+    def add_look(self, row: int, column: int, bold: bool, indent: int, fill: str | None) -> None:
+        if bold:
+            self.bold.add((row, column))
+        if indent:
+            self.indents[row, column] = indent
+        if fill:
+            self.fills.setdefault(row, {})[column] = fill
+
     def number(self, row: int) -> int:
         """As the user sees it: the line of a text file, or the row of a sheet."""
         return row + 1 if self.lines is None else self.lines[row]

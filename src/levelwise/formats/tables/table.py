@@ -42,6 +42,14 @@ def titles_of(row: Sequence[Cell]) -> list[str]:
     return titles
 
 
+def _repeats(row: list[Cell], header: list[Cell]) -> bool:
+    """Also if only the header has headings for the columns that an earlier run added."""
+    if row[:2] != header[:2]:
+        return False
+    own = titles_of(row)
+    return row == header or (sum(map(bool, own)) > 2 and own == titles_of(header[: len(own)]))
+
+
 class Table:
     """`columns` has the column of each meaning, and `rows` are those with content below the header.
 
@@ -91,7 +99,8 @@ class Table:
         return [
             row
             for row in range(self.header + 1, self.end)
-            if cells[row] != header and cells[row][:4] != upper and any(map(text_of, cells[row]))
+            if any(map(text_of, cells[row]))
+            and not (cells[row][:4] == upper or _repeats(cells[row], header))
         ]
 
     def profile(self, column: str | int) -> Profile:

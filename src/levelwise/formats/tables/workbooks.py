@@ -31,10 +31,13 @@ def read_workbook(data: bytes, path: Path) -> Book:
     check_size(len(data), MAX_SIZE, path)
     package = Package(data, path) if data.startswith(b"PK") else None
     suffix = ".xls" if package is None else package.suffix
-    sheets = [
-        Sheet(path, name, rows, merged=merged or [], hidden=hidden)
-        for name, rows, merged, hidden in _cells(data, suffix, path)
-    ]
+    sheets = []
+    for name, rows, merged, hidden, (levels, looks) in _cells(data, suffix, path):
+        sheets.append(Sheet(path, name, rows, levels=levels, merged=merged or [], hidden=hidden))
+        for look in looks:
+            sheets[-1].add_look(*look)
+    if package is not None and suffix == ".ods":
+        package.complete_ods(sheets)
     if package is None or not package.is_xlsx:
         return Book(sheets)
     for sheet in sheets:
@@ -42,7 +45,7 @@ def read_workbook(data: bytes, path: Path) -> Book:
     return Book(sheets, package=data)
 
 
-def _cells(data: bytes, suffix: str, path: Path) -> list[tuple[str, Rows, Any, bool]]:
+def _cells(data: bytes, suffix: str, path: Path) -> list[tuple[str, Rows, Any, bool, Any]]:
     script = Path(__file__).with_name("calamine_process.py")
     command = [sys.executable, "-P", str(script), str(MAX_CELLS), str(MAX_MEMORY), suffix]
     try:

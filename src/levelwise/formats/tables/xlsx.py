@@ -13,6 +13,7 @@ from functools import cached_property
 from pathlib import Path
 
 from levelwise.formats.files import MEGABYTE
+from levelwise.formats.tables.ods import add_looks
 from levelwise.formats.tables.sheets import Rows, Sheet, column_letters
 from levelwise.formats.xml_text import Element, check_xml, parse_xml
 from levelwise.model.errors import InputError
@@ -23,7 +24,7 @@ DATE_FORMAT = "yyyy-mm-dd hh:mm"
 
 _WORKBOOK, _RELATIONS = "xl/workbook.xml", "xl/_rels/workbook.xml.rels"
 _STYLES, _TYPES = "xl/styles.xml", "[Content_Types].xml"
-_ODS_CONTENT = "content.xml"
+_ODS_CONTENT, _ODS_STYLES = "content.xml", "styles.xml"
 _KINDS = {_ODS_CONTENT: ".ods", "xl/workbook.bin": ".xlsb"}
 _UNREADABLE = (
     *(zipfile.BadZipFile, zlib.error, EOFError, OSError),
@@ -58,6 +59,14 @@ class Package:
         if _ODS_CONTENT in names:  # the cell reader never returns from one that is cut short
             with naming_damage(self._path, _ODS_CONTENT):
                 check_xml(self._zip.read(_ODS_CONTENT))
+
+    def complete_ods(self, sheets: list[Sheet]) -> None:
+        """Adds signs of an outline and the fills of bars."""
+        sizes = {entry.filename: entry.file_size for entry in self._zip.infolist()}
+        if sizes[_ODS_CONTENT] <= _MOST_STYLED:
+            styles = self._tree(_ODS_STYLES) if _ODS_STYLES in sizes else None
+            with naming_damage(self._path):
+                add_looks(sheets, self._tree(_ODS_CONTENT), styles)
 
     def complete(self, sheet: Sheet) -> None:
         """Adds signs of an outline, and errors and unsaved values, which would pass for empty."""
