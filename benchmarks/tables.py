@@ -56,7 +56,7 @@ def reading(path, options):
         "tasks": len(tasks),
         "names": [squeezed(task.name or task.id) for task in tasks],
         "links": len(content.links),
-        "days": round(sum(t.duration.minutes for t in tasks if t.duration) / WORKING_DAY),
+        "days": sum(t.duration.minutes for t in tasks if t.duration) / WORKING_DAY,
         "resources": {id for task in content.tasks for id in task.units},
         "listed": [resource.id for resource in content.resources],
         "of summaries": {id for task in content.tasks for id in task.units}
@@ -77,8 +77,8 @@ def differences(read, label):
     for count in ("tasks", "links", "done", "days"):
         if (wanted := label.get(count)) is not None:
             least, most = wanted if isinstance(wanted, list) else (wanted, wanted)
-            if not least <= read[count] <= most:
-                yield f"{count} {read[count]} for {wanted}"
+            if not least - 0.5 <= read[count] <= most + 0.5:
+                yield f"{count} {read[count]:g} for {wanted}"
     for end in ("first_start", "last_finish"):
         if label.get(end) and label[end] not in read[end]:
             yield f"{end} {min(read[end], default=None)} for {label[end]}"

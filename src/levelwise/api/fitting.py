@@ -69,6 +69,7 @@ def fit(
     date_order: str | None = None,
     column: Mapping[str, str | Sequence[str]] | None = None,
     skip_rows: str | None = None,
+    skip_cells: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
     status_date: str | date | None = None,
@@ -160,6 +161,7 @@ def fit(
         column: What a table's columns are: a heading or a column's letter for each role, such as
             `{"name": "Job", "resources": ["Masons", "Crane"], "ignore": "Rank"}`.
         skip_rows: The rows of a table to leave out, as the sheet numbers them, such as `"7,12-15"`.
+        skip_cells: The cells of a table to read as empty, such as `"F12,G7"`.
         decimal: The decimal mark, `"."` or `","`, for a table whose numbers could be read both
             ways.
         encoding: The text encoding of the file, such as `"cp1251"`. By default it is detected.

@@ -84,6 +84,7 @@ READING = {
         "resources, ..., or ignore. Repeatable.",
     ),
     "skip_rows": Option(str, "N,N-M", "Leave these rows of a table out."),
+    "skip_cells": Option(str, "F12,G7", "Read these cells of a table as empty."),
     "decimal": Option(str, "MARK", "The decimal mark, a point or a comma."),
     "encoding": Option(str, "NAME", "The text encoding, such as cp1251."),
     "step": Option(str, "TIME", "The solver's time step for a dated plan, such as 1h or 1d."),

@@ -23,6 +23,7 @@ class ReadOptions:
     - `date_order` (`dmy`, `mdy`, `ymd`), `decimal` (`.` or `,`) and `encoding` settle a doubt.
     - `column`: what a table's columns are, such as `{"name": "Job", "ignore": ["Rank", "Zone"]}`.
     - `skip_rows`: rows of a table that are no tasks, by their numbers, such as `7,12-15`.
+    - `skip_cells`: cells of a table to read as empty, such as `F12,G7`.
     - `step`: the solver's time step for a dated plan, such as `1h` or `1d`.
     - `status_date`: unfinished work of a dated plan lies after this date; `file` takes the file's.
     """
@@ -40,6 +41,7 @@ class ReadOptions:
     column: Columns | None = field(default=None, hash=False)
     skip_rows: str | None = None
     status_date: str | date | None = None
+    skip_cells: str | None = None
 
 
 def means_all(project: str | None) -> bool:

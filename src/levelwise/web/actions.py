@@ -27,6 +27,7 @@ ReadOption = Literal[
     "decimal",
     "encoding",
     "skip_rows",
+    "skip_cells",
     "status_date",
     "column",
 ]
@@ -95,7 +96,9 @@ def review(bench: Bench, /) -> None:
 @_action(edits=True)
 def reread(bench: Bench, /, option: ReadOption, value: str) -> None:
     document = _being_read(bench)
-    forgotten = {"column": "", "skip_rows": ""} if option == "sheet" else {}
+    forgotten = (
+        dict.fromkeys(("column", "skip_rows", "skip_cells"), "") if option == "sheet" else {}
+    )
     bench.read(document.upload, {**document.options, **forgotten, option: value}, confirm=True)
 
 

@@ -13,6 +13,7 @@ _LABELS = {
     "--decimal": "“Decimal mark”",
     "--encoding": "“Text encoding”",
     "--skip-rows": "“Rows to leave out”",
+    "--skip-cells": "“Cells to leave out”",
     "--project": "“Project”",
     "--status-date": "“Status date”",
     "--column": "the list above the column",

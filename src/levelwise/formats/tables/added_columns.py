@@ -107,7 +107,8 @@ def _add_links(
         lists.setdefault(task, []).append(source.references[link.predecessor] + plain)
     title = f"Predecessors {len(own) + 1}" if own else "Predecessors"
     for task, added in lists.items():
-        column = next((column for column in own if not is_kept((task.row, column))), None)
+        cells = ((task.row, column) for column in own)
+        column = next((at[1] for at in cells if not (is_kept(at) or at in table.skipped)), None)
         if column is None:
             found.new.setdefault(title, {})[task] = mark.join(added)
         else:

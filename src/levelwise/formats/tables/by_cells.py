@@ -10,12 +10,13 @@ from levelwise.formats.tables.concepts import IN_HEADINGS, KINDS, STATES
 from levelwise.formats.tables.day_counts import share_agreeing, share_in_order
 from levelwise.formats.tables.fits import fits, tells_progress
 from levelwise.formats.tables.lexicon import Lexicon, words_of
-from levelwise.formats.tables.people import means_everybody
-from levelwise.formats.tables.persons import is_job, is_person
+from levelwise.formats.tables.people import means_everybody, named_people
+from levelwise.formats.tables.persons import is_job
 from levelwise.formats.tables.priorities import named_priority
-from levelwise.formats.tables.profiles import number_in
+from levelwise.formats.tables.profiles import Profile, number_in
+from levelwise.formats.tables.sheets import text_of
 from levelwise.formats.tables.table import Table
-from levelwise.formats.tables.values import is_yes_or_no
+from levelwise.formats.tables.values import is_nothing, is_yes_or_no
 
 # A role, its column, and whether a third column confirms it.
 Finding = tuple[str, int, bool]
@@ -41,7 +42,7 @@ _OF_ANY_DATE = {"date", "planned", "expected", "work", "from", "to", "task", "gr
 
 def roles_by_cells(table: Table, free: Callable[[], list[int]]) -> Iterator[Finding]:
     """The caller gives each role before it asks for the next. `free` columns have none yet."""
-    for finder in (_actual_dates, _dates, _actual_finish, _duration, _estimates, _words):
+    for finder in (_actual_dates, _dates, _actual_finish, _duration, _estimates, _network, _words):
         yield from finder(table, free())
 
 
@@ -96,8 +97,11 @@ def _actual_finish(table: Table, free: list[int]) -> Iterator[Finding]:
 
 
 def _duration(table: Table, free: list[int]) -> Iterator[Finding]:
-    """Numbers that agree with the dates."""
+    """The only lengths of time, or numbers that agree with the dates."""
     starts, finishes = table.profile("start"), table.profile("finish")
+    measured = [c for c in free if not _said(table, c) and _holds_lengths(table.profile(c))]
+    if len(measured) == 1 and not table.has("duration", "work", "finish", "dates", "most likely"):
+        yield "duration", measured[0], True
     for column in free if starts.dated and finishes.dated else ():
         cells = table.profile(column)
         varied = not table.has("duration") and len(set(cells.numbers)) > 2
@@ -105,11 +109,17 @@ def _duration(table: Table, free: list[int]) -> Iterator[Finding]:
             yield "duration", column, True
 
 
+def _holds_lengths(cells: Profile) -> bool:
+    """Each has its unit, and they neither count on nor are times of day."""
+    worded = cells.share(lambda text: text[0].isdecimal() and re.search(r"[^\W\d]{3}", text))
+    return cells.mostly("length") and worded > 0.8 and cells.fill > 0.5 and cells.variety < 1
+
+
 def _estimates(table: Table, free: list[int]) -> Iterator[Finding]:
     """PERT's three rising numbers, under symbols such as `a`, `m` and `b`."""
     if table.has("duration", "start", "optimistic", "most likely", "pessimistic"):
         return
-    symbols = {c for c in free if 0 < len(table.titles[c]) < 4 and table.titles[c].isalpha()}
+    symbols = {c for c in free if re.fullmatch(r"[^\W\d]{1,3}|[Tt]0", table.titles[c])}
     for first in sorted(symbols):
         if symbols >= {first + 1, first + 2}:
             rows = zip(*(map(number_in, table.profile(first + step).cells) for step in range(3)))
@@ -118,6 +128,29 @@ def _estimates(table: Table, free: list[int]) -> Iterator[Finding]:
                 for step, role in enumerate(("optimistic", "most likely", "pessimistic")):
                     yield role, first + step, False
                 return
+
+
+def _network(table: Table, free: list[int]) -> Iterator[Finding]:
+    """Beside ids and a column that names earlier ones, the only numbers are the durations."""
+    if table.has("duration", "start", "work", "dates", "most likely") or any(table.titles):
+        return
+    ids = table.profile(0)
+    earlier = [set(ids.texts[:row]) for row in range(len(ids.cells))]
+    links = [
+        column
+        for column in free
+        if column
+        and all(
+            is_nothing(cell) or before.issuperset(re.split(r"[\s,;]+", text_of(cell)))
+            for cell, before in zip(table.profile(column).cells, earlier)
+        )
+    ]
+    numeric = [c for c in free if c and c not in links and table.profile(c).mostly("number")]
+    if len(links) == len(numeric) == ids.fill == ids.variety == 1:
+        if 0 in free:
+            yield "id", 0, False
+        yield "predecessors", links[0], False
+        yield "duration", numeric[0], False
 
 
 def _words(table: Table, free: list[int]) -> Iterator[Finding]:
@@ -148,16 +181,6 @@ def _names_persons(table: Table, column: int) -> bool:
     names, known = named_people(cells.texts)
     repeated = len(names) < len(cells.values)
     return len(known) >= (0.4 if repeated else 0.7) * len(names) > 0 and len(cells.values) > 2
-
-
-def named_people(texts: list[str]) -> tuple[set[str], set[str]]:
-    """The names in a column's lists, and those of them that are known as persons or jobs."""
-    bare = (re.sub(r"[(\[].*?[)\]]", "", text) for text in set(texts))
-    parts = (
-        part for text in bare for part in re.split(r"[,;/&+\n、，]| (?:and|und|y|e|et) ", text)
-    )
-    names = {*filter(None, map(str.strip, parts))}
-    return names, {n for n in names if is_person(n) or is_job(n) or means_everybody(n)}
 
 
 def _lists_teams(texts: list[str]) -> bool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from difflib import get_close_matches
+from functools import cached_property
 
 from levelwise.formats.tables.by_cells import roles_by_cells
 from levelwise.formats.tables.concepts import IN_HEADINGS
@@ -12,9 +13,10 @@ from levelwise.formats.tables.demand_columns import RESOURCE_PREFIX, effort_colu
 from levelwise.formats.tables.fits import fits, names_by_number
 from levelwise.formats.tables.headings import KNOWN, suggestions
 from levelwise.formats.tables.neighbours import better_columns, side_lists
+from levelwise.formats.tables.profiles import Profile
 from levelwise.formats.tables.sheets import column_letters
 from levelwise.formats.tables.table import Table
-from levelwise.formats.tables.values import unit_within
+from levelwise.formats.tables.values import is_mark, is_nothing, unit_within
 from levelwise.formats.tables.vocabulary import TASKS, WRITTEN, key
 from levelwise.model.errors import InputError
 
@@ -31,6 +33,7 @@ ROLES = sorted(
 )
 _SYNONYMS = {"progress": "percent complete", "due": "due date", "owner": "resources"}
 _DIGIT = re.compile(r"\d")
+_YEAR = re.compile(r"20\d\d\D+\d").search
 _MEASURED = ("duration", "work", "start", "finish", "optimistic", "most likely", "pessimistic")
 REPEATABLE = ("predecessors", "successors", "resources")
 # Under these headings, cells that do not fit are faults to be named, and no reason to look away.
@@ -90,8 +93,18 @@ class Roles:
             elif column not in self._taken:
                 table.headings[column] = found._replace(meaning=found.meaning and "unused")
             elif found.meaning in _MEASURED and not found.unit:
-                unit = unit_within(table.titles[column])
+                unit = unit_within(table.titles[column]) or self._unit_by_dates(column)
                 table.headings[column] = found._replace(unit=unit)
+
+    def _unit_by_dates(self, column: int) -> str | None:
+        """Bare durations may be hours or weeks, if the dates agree with those and not with days."""
+        starts, finishes, lengths = map(self.table.profile, ("start", "finish", "duration"))
+        if column != self.table.columns.get("duration") or not (starts.dated and finishes.dated):
+            return None
+        if len(set(lengths.numbers)) < 3 or share_agreeing(starts, finishes, lengths, "day") > 0.2:
+            return None
+        units = ("hour", "week")
+        return next((u for u in units if share_agreeing(starts, finishes, lengths, u) > 0.7), None)
 
     def free(self) -> list[int]:
         """The filled columns that have no role, up to where a bar area begins."""
@@ -182,17 +195,40 @@ class Roles:
             return 5 * score / KNOWN if listed or score >= CLEAR else 0
         if not fits(role, title, cells, listed or (score >= CLEAR and role != "resources")):
             numbered = role == "duration" and score >= 60 and cells.share(_DIGIT.search) > 0.5
-            binding = (listed and role in _BINDING) or (numbered and not cells.dated)
+            numbered |= role in ("start", "finish") and score >= CLEAR and cells.share(_YEAR) > 0.5
+            marks = role != "name" and cells.share(is_mark) == 1
+            binding = (listed and role in _BINDING and not marks) or (numbered and not cells.dated)
             return 3 * score / KNOWN if binding else 0
         if role == "name":
+            score *= 0.6 if score <= BY_CELLS and column > min(self._timing, default=column) else 1
+            cells = self._beside_times(column)
             wordy = cells.share(lambda text: len(text) > 100 or "\n" in text)
             varied = 0.75 + cells.variety / 4 if score >= 60 else cells.variety
-            return score * varied * (0.4 + 0.6 * cells.fill) * (1 - wordy / 2)
+            full = 0.4 + 0.6 * cells.fill if score >= 60 else 0.15 + 0.85 * cells.fill
+            return score * varied * full * (1 - wordy / 2)
         if role == "resources" and score < 50 and len(set(cells.texts)) < 2:
             return 0  # the lead of the whole project
         if role == "id":
             return score * (0.5 + cells.variety / 2) - 1
         return score + 20 * (role in ("start", "finish") and cells.dated and score >= CLEAR)
+
+    @cached_property
+    def _timing(self) -> list[int]:
+        """The columns whose headings and cells speak of the tasks' times."""
+        table = self.table
+        return [
+            column
+            for column, title in enumerate(table.titles)
+            for role, score in suggestions(title).items()
+            if role in _MEASURED and score >= 60 and fits(role, title, table.profile(column), True)
+        ] or [c for c in table.added if table.profile(c).values]
+
+    def _beside_times(self, column: int) -> Profile:
+        """Its cells in the rows that state a time, unlike those of headings and legends."""
+        cells = self.table.profile(column)
+        times = zip(*(self.table.profile(each).cells for each in self._timing))
+        own = [cell for cell, row in zip(cells.cells, times) if not all(map(is_nothing, row))]
+        return Profile(own) if len(own) > 2 else cells
 
     def _continues(self, role: str, column: int) -> bool:
         """As `Predecessor 2` does after `Predecessor 1`."""

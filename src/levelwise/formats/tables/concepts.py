@@ -36,7 +36,7 @@ IN_HEADINGS = Lexicon(
         "duree* durata durada durasi duur doorlooptijd varighet varighed varaktighet kesto trwani* "
         "trvani trajanje időtartam süre* длительн* продолжит* тривал* διάρκεια thời_lượng 工期 "
         "期間 持续 持續 历时 时长 所要 기간 소요 ระยะเวลา مدة المدة مدت משך",
-        "time": "tijd tid aika idő timp zaman vreme vrijeme "
+        "time": "χρόνος זמן เวลา وقت زمان tijd tid aika idő timp zaman vreme vrijeme "
         "time times length zeit* *zeit tiempo* tempo temps delai czas cas waktu lama "
         "thời_gian время 时间 時間 시간",
         "days": "uger veckor uker päivää viikko* tygodni* nap napok zile dana tuần hafta "
@@ -47,25 +47,25 @@ IN_HEADINGS = Lexicon(
         "ore uren godzin* esfuerzo esforco charge трудо* часы часов 工数 工时 工時 공수",
         "expected": "expected mean average te erwart* esperad* media attendu* moyenne oczekiwan* "
         "ожидаем* 期望 normal",
-        "optimistic": "optimis* optymis* otimis* ottimis* topt best_case оптимист* 乐观 楽観",
+        "optimistic": "best optimis* optymis* otimis* ottimis* topt best_case оптимист* 乐观 楽観",
         "most likely": "likel* probab* provavel realist* wahrscheinlich* modal* tmp вероятн* "
         "最可能",
-        "pessimistic": "pessimis* pesimis* pesymis* tpes worst_case пессимист* 悲观 悲観",
+        "pessimistic": "worst pessimis* pesimis* pesymis* tpes worst_case пессимист* 悲观 悲観",
         "task": "work_description scope_of_work travaux ouvrage partida* rubro* serviço* "
         "lavorazion* leistung* werkzaamhe* activiteit* aktivitet* arbejdsopgave* työvaihe* işlem* "
         "aktivitas aktiviti đầu_việc дейност* активност* δραστηριότητ* กิจกรรม 活動 行动 활동 "
         "태스크 할_일 المهام الأنشطة entregav* entregable* livrable* pacote_de_trabalho "
         "paquete_de_trabajo lot_de_travaux arbeitsschritt* maßnahme* tevékenység* sarcin* zadat* "
         "aktivnost* úloha uzdevum* užduot* действи* операци* hoạt_động task* subtask* activit* job "
-        "jobs action actions operation* todo work_item work_package *aufgabe* vorgang* aktivit* "
-        "arbeitspaket* tätigkeit* tarea* subtarea* actividad* tarefa* atividade* tache* attivit* "
-        "compito taak taken uppgift* oppgave* opgave* tehtävä zadani* czynnos* ukol* cinnost* "
-        "feladat* görev* faaliyet* kegiatan pekerjaan tugas công_việc nhiệm_vụ hạng_mục задач* "
-        "работа работы работ мероприят* завдання робота εργασία 任务 任務 工作 活动 工序 タスク "
-        "作業 작업 업무 과제 งาน مهمة المهمة النشاط فعالیت משימה",
-        "name": "name names title summary subject naam navn namn nimi titel *bezeichnung nombre "
-        "titulo nome nom titre intitule libelle nazwa nazev megnevezés adı nama tên назв* "
-        "наименов* 名称 名稱 件名 标题 이름 제목 اسم",
+        "jobs action actions operation* todo to_do 공정 工程名 work_item work_package *aufgabe* "
+        "vorgang* aktivit* arbeitspaket* tätigkeit* tarea* subtarea* actividad* tarefa* atividade* "
+        "tache* attivit* compito taak taken uppgift* oppgave* opgave* tehtävä zadani* czynnos* "
+        "ukol* cinnost* feladat* görev* faaliyet* kegiatan pekerjaan tugas công_việc nhiệm_vụ "
+        "hạng_mục задач* работа работы работ мероприят* завдання робота εργασία 任务 任務 工作 "
+        "活动 工序 タスク 作業 작업 업무 과제 งาน مهمة المهمة النشاط فعالیت משימה",
+        "name": "nume όνομα שם ชื่อ نام name names title summary subject naam navn namn nimi titel "
+        "*bezeichnung nombre titulo nome nom titre intitule libelle nazwa nazev megnevezés adı "
+        "nama tên назв* наименов* 名称 名稱 件名 标题 이름 제목 اسم",
         "description": "说明 說明 功能 기능 機能 requirement* fonctionnalit* funcionalidad* "
         "dsc wat quoi beskriv* kuvaus leírás açıklama keterangan 中項目 小項目 "
         "desc* detail* item items step steps deliverable* feature* topic story "
@@ -77,22 +77,23 @@ IN_HEADINGS = Lexicon(
         "sub": "sub 中項目 小項目 中分類 小分類 중분류 소분류 세부 二级 三级 子项 subphase "
         "subtask* subtarea* sous unter* подзадач* 子任务",
         "milestone": "milestone* meilenstein* hito* jalon* marco веха 里程碑 マイルストーン",
-        "id": "id ids no nr num number # code key ref n nº sn sl nummer numero codigo cod clave "
-        "codice kode kod notasi symbol lp stt mã номер код 序号 编号 編號 番号 번호 "
-        "identifi* kennung",
+        "id": "מזהה מספר رقم رمز شناسه ردیف ลำดับ κωδικός α_α 순번 연번 id ids no nr num number # "
+        "code key ref n nº sn sl nummer numero codigo cod clave codice kode kod notasi symbol lp "
+        "stt mã номер код 序号 编号 編號 番号 번호 identifi* kennung",
         "WBS": "wbs edt eap psp сдр outline_number gliederungsnummer 개요_번호 大纲编号",
-        "level": "level lvl ebene nivel niveau livello уровень 级别 レベル",
+        "level": "階層 层级 層級 레벨 poziom úroveň level lvl ebene nivel niveau livello уровень "
+        "级别 レベル",
         "parent": "parent übergeordnet* padre родител* 父任务 親",
-        "predecessors": "beroende* afhæng* avheng* riippu* függő* bağımlı* prasyarat "
-        "phụ_thuộc závisl* dependinț* ennen waiting_on waits_for comes_after 先决 前序 前导 前導 "
-        "iepriekš* ankstesn* eelnev* edeltä* föregå* forgænger* forgjenger* "
-        "prethod* predhod* προαπαιτούμεν* 依賴 前提 "
-        "prede* pred preds preced* depend* prereq* pre_req* blocked_by after "
-        "previous prior_task* prior_activit* vorgänger* vorgaenger* abhängig* voraussetz* "
-        "anteces* anteced* anterior* anterieur* previa* prelacion* requisito* dipend* voorganger* "
-        "afhankelijk* poprzed* zależn* předch* előzm* öncül* önceki pendahulu* mendahului "
-        "sebelum* trước предшеств* предыдущ* завис* поперед* 前置 紧前 先行 依存 依赖 선행 requis "
-        "requise* requires folgt",
+        "predecessors": "תלוי* תלות קודמ* السابق* التبعيات وابستگ* پیش_نیاز* งานก่อน predecesoare "
+        "εξαρτ* προηγούμεν* beroende* afhæng* avheng* riippu* függő* bağımlı* prasyarat phụ_thuộc "
+        "závisl* dependinț* ennen waiting_on waits_for comes_after 先决 前序 前导 前導 iepriekš* "
+        "ankstesn* eelnev* edeltä* föregå* forgænger* forgjenger* prethod* predhod* προαπαιτούμεν* "
+        "依賴 前提 prede* pred preds preced* depend* prereq* pre_req* blocked_by after previous "
+        "prior_task* prior_activit* vorgänger* vorgaenger* abhängig* voraussetz* anteces* anteced* "
+        "anterior* anterieur* previa* prelacion* requisito* dipend* voorganger* afhankelijk* "
+        "poprzed* zależn* předch* előzm* öncül* önceki pendahulu* mendahului sebelum* trước "
+        "предшеств* предыдущ* завис* поперед* 前置 紧前 先行 依存 依赖 선행 requis requise* "
+        "requires folgt",
         "successors": "succes* sucesor* sucessor* blocking followed_by nachfolger* posterior* "
         "następ* последоват* последующ* 后续 紧后 後続 후행",
         "owner": "participant* partecipant* teilnehm* beteiligt* участник* учасник* uczestni* "
@@ -115,8 +116,9 @@ IN_HEADINGS = Lexicon(
         "відповідальн* виконав* υπεύθυν* 负责 負責 责任人 执行人 成员 担当 담당 ผู้รับผิดชอบ المسؤول "
         "مسئول אחראי attribu* affecte* charge_de executant* realise_par dueño toegewezen "
         "przypisan* atanan ditugaskan tilldelad tildelt オーナー 所有者 소유자",
-        "resource": "resourc* res *ressource* recurso* risors* resurs* zasob* zdroj* erőforrás* "
-        "kaynak* sumber_daya nguồn_lực tài_nguyên ресурс* 资源 資源 リソース 자원 الموارد",
+        "resource": "πόρο* משאב* منابع ทรัพยากร resourc* res *ressource* recurso* risors* resurs* "
+        "zasob* zdroj* erőforrás* kaynak* sumber_daya nguồn_lực tài_nguyên ресурс* 资源 資源 "
+        "リソース 자원 الموارد",
         "crew": "팀 チーム 团队 "
         "crew* team* trade trades gang staff* role roles rol contractor* subcontractor* "
         "gewerk* kolonne cuadrilla* equipe equipes equipo equipos equipa equipment oficio metier "
@@ -131,16 +133,17 @@ IN_HEADINGS = Lexicon(
         "designer* tester* driver* inspector* foreman maurer* monteur* elektriker* albanil* peon* "
         "ayudante* pedreiro* servente*",
         "percent": "% percent* pct prozent* porcent* pourcent* procent* процент* 百分比 率",
-        "progress": "framsteg fremdrift edisty* haladás kemajuan postup napredak ejecución "
-        "execução 达成 達成 割合 진행율 진행도 달성 progres* fortschritt* avance* avanzamento "
-        "andamento voortgang postęp* ilerleme tiến_độ прогресс готовност* 进度 進度 進捗 진행률 "
-        "진척 진도",
+        "progress": "πρόοδος εξέλιξη התקדמות التقدم الإنجاز پیشرفت ความคืบหน้า framsteg fremdrift "
+        "edisty* haladás kemajuan postup napredak ejecución execução 达成 達成 割合 진행율 진행도 "
+        "달성 progres* fortschritt* avance* avanzamento andamento voortgang postęp* ilerleme "
+        "tiến_độ прогресс готовност* 进度 進度 進捗 진행률 진척 진도",
         "done": "af klaar fait hecho hotovo valmis fuldført klart "
         "done complet* comp finished closed resolved erledigt abgeschlossen fertig "
         "conclu* terminad* termine terminee acheve* realis* realiz* feito voltooid gereed ukończ* "
         "tamamlan* hoàn_thành выполн* завершено 完成 完了 완료",
-        "status": "status state stand zustand estado estatus situac* statut etat stato stan stav "
-        "durum trạng_thái tình_trạng статус состояние 状态 狀態 状態 状況 ステータス 상태",
+        "status": "κατάσταση סטטוס מצב الحالة حالة وضعیت สถานะ stare tila állapot 완료여부 status "
+        "state stand zustand estado estatus situac* statut etat stato stan stav durum trạng_thái "
+        "tình_trạng статус состояние 状态 狀態 状態 状況 ステータス 상태",
         "type": "type kind typ tipo тип 类型 種別",
         "actual": "fact faktisk* toteutu* skutečn* tényleges gerçek* realisasi "
         "actual* act real reales reel* ist tatsächlich* effettiv* efetiv* werkelijk* "
@@ -155,7 +158,7 @@ IN_HEADINGS = Lexicon(
         "early": "early earliest frühest* tempran* cedo tot ранн* 最早",
         "late": "late latest spätest* tardi* tarde tard поздн* 最迟 最晚 最遅",
         "float": "float slack *puffer* holgura* folga* marge* резерв* 时差 余裕",
-        "other": "impact* slip* "
+        "other": "impact* slip* flag "
         "cost* price* budget* rate amount salary usd eur *kosten* preis* cout couts prix "
         "custo custos precio* valor стоимост* chi_phí biaya 成本 费用 費用 비용 created creation "
         "creator modif* updated erstellt creacion criad* создан* 创建 作成 reporter watcher* "
@@ -181,16 +184,15 @@ STATES = Lexicon(
         "in_arbeit bearbeitung läuft begonnen en_curso proceso andamento em_curso en_cours "
         "en_revue in_corso bezig w_trakcie w_toku devam* proses đang в_работе процессе "
         "выполняется 进行 進行 着手 対応中 作業中 진행",
-        "done": "klart ok closed_out achieved accomplished approved signed_off umgesetzt "
-        "cumplid* culminad* ejecutad* entregad* resuelt* finit* gata tehty bitti sudah "
-        "закрыт* готов завершено 終了 終わり 종료 끝 "
-        "finish færdig ferdig klar valmis dokončen* završen* finalizat* wykonan* "
-        "done complete completed finished closed resolved delivered erledigt fertig "
-        "abgeschlossen beendet completad* completo completa terminad* finalizad* hecho listo "
-        "cerrad* conclu* feito realizad* entregue termine terminee fait fini acheve* completat* "
-        "fatto voltooid klaar gereed afgerond zakończon* ukończon* zrobione hotovo kész "
-        "tamamland* selesai hoàn_thành xong выполнен* завершен* готово сделано виконано 完成 完了 "
-        "済 완료",
+        "done": "ολοκληρ* הושלם בוצע مكتمل เสร็จ klart ok closed_out achieved accomplished "
+        "approved signed_off umgesetzt cumplid* culminad* ejecutad* entregad* resuelt* finit* gata "
+        "tehty bitti sudah закрыт* готов завершено 終了 終わり 종료 끝 finish færdig ferdig klar "
+        "valmis dokončen* završen* finalizat* wykonan* done complete completed finished closed "
+        "resolved delivered erledigt fertig abgeschlossen beendet completad* completo completa "
+        "terminad* finalizad* hecho listo cerrad* conclu* feito realizad* entregue termine "
+        "terminee fait fini acheve* completat* fatto voltooid klaar gereed afgerond zakończon* "
+        "ukończon* zrobione hotovo kész tamamland* selesai hoàn_thành xong выполнен* завершен* "
+        "готово сделано виконано 完成 完了 済 완료",
     }
 )
 # What a column of types calls a row.

@@ -20,7 +20,7 @@ from levelwise.plans.working_time import FIRST_YEAR, LAST_YEAR
 ORDERS = ("dmy", "mdy", "ymd")
 
 _CLOCK = re.compile(
-    r"(?:^|\s|(?<=\d)t|(?<=[^\x00-\x7f]))(\d{1,2}):([0-5]\d)(?::\d\d(?:\.\d+)?)?\s*([^\d+-]*?)"
+    r"(?:^|\s|(?<=\d{4})[/,-]|(?<=\d)t|(?<=[^\x00-\x7f]))(\d{1,2}):([0-5]\d)(?::\d\d(?:\.\d+)?)?\s*([^\d+-]*?)"
     r"\s*(?:z|(?:utc|gmt)?(?:[+-]\d\d:?\d\d)?)$"
 )
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?: \d\d:\d\d)?", re.ASCII)
@@ -37,8 +37,11 @@ _P6_MARKS = re.compile(r"( a|\s*\*)+$")
 _FILLERS = re.compile(
     r"(?<=\d)(st|nd|rd|th|er|o)\b|\b(de|del|of|at|um|г|года|р|r|ngay|thang|thg|nam)\b"
 )
-_UNIT_SIGNS = re.compile("(?<=\\d)\\s*(?:" + "|".join(map(folded, "년월일年月日")) + ")")
-_RANGE = re.compile(r"\s+(?:[-–—→]|to|bis|au|al?)\s+|\s*[~～〜–→]\s*|(?<=[./]\d{4})-(?=\d)")
+_UNIT_SIGNS = re.compile("(?<=\\d)\\s*(?:" + "|".join(map(folded, "년월일年月日号號")) + ")")
+_RANGE = re.compile(
+    r"\s+(?:[-–—→]|to|bis|au|al?)\s+|\s*[~～〜–→]\s*|(?<=[./]\d{4})-(?=\d)"
+    r"|(?<=[\d日号])[-至到](?=\d{4}[./年])|(?<=日)[-至到](?=\d)"
+)
 _NO_DATE = re.compile(r"(?i)(12:00(:00)? ?am|0?0:00(:00)?|0?0[./-]0?1[./-]1900|1/0/1900)")
 _SERIALS = (20_000, 80_000)  # the years 1954 to 2119, in a spreadsheet's count of days
 _SERIAL_ZERO = datetime(1899, 12, 30)

@@ -21,10 +21,12 @@ from levelwise.formats.tables.sheets import (
     check_cell_count,
     text_of,
 )
+from levelwise.formats.tables.slipped_rows import rejoin_lists
 from levelwise.formats.tables.table import HEADER_WITHIN, recognised
 from levelwise.formats.tables.vocabulary import RESOURCES
 from levelwise.formats.text import decode, unix_lines
 from levelwise.model.errors import InputError
+from levelwise.plans.remarks import listed
 
 MAX_SIZE = 32 * MEGABYTE
 MAX_LINES = 400_000
@@ -45,13 +47,15 @@ def read_delimited(data: bytes, path: Path, encoding: str | None) -> Book:
     if text.count("\n") > MAX_LINES:
         raise InputError(f"the table is beyond the limit of {MAX_LINES:,} lines", file=path)
     rows, lines = _rows(text, separator, path, first_line=2 if declared else 1)
+    joined = [f"line {lines[row]}" for row in rejoin_lists(rows, separator)]
+    note = f"Lists of predecessors without quotes are read as one cell: {listed(joined)}"
     if _lacks_header(rows):
         rows, lines = [[""] * len(rows[0]), *rows], [lines[0], *lines]
     line_end = "\r\n" if "\r\n" in decoded.text else "\n"
     return Book(
         [Sheet(path, "", rows, lines)],
         Dialect(separator, decoded.encoding, line_end, bool(declared)),
-        notes=decoded.notes(path),
+        notes=(*decoded.notes(path), *[note] * bool(joined)),
     )
 
 

@@ -7,9 +7,11 @@ from collections import defaultdict
 from collections.abc import Callable
 
 from levelwise.formats.tables.concepts import IN_HEADINGS
+from levelwise.formats.tables.people import named_people
 from levelwise.formats.tables.profiles import looks_numeric
-from levelwise.formats.tables.sheets import folded
+from levelwise.formats.tables.sheets import folded, text_of
 from levelwise.formats.tables.table import Table
+from levelwise.formats.tables.values import is_mark
 from levelwise.formats.tables.vocabulary import OF_ONE_RESOURCE, TASKS, key
 
 RESOURCE_PREFIX = "Resource: "
@@ -51,6 +53,8 @@ def demand_columns(
             numeric.append(column)
     if not guess or any(table.headings[column].meaning == "demand" for column in named):
         return named, []
+    if not (named or table.holds("resources")):
+        named = {column: table.titles[column] for column in _marked_people(table)}
     sure = {
         c for c in numeric if _says_so(table.titles[c]) or any(table.filled(r, c) for r in limits)
     }
@@ -70,6 +74,33 @@ def demand_columns(
     sure |= doers if len(doers) > 2 and not table.has("resources") else set()
     found = named | {column: table.titles[column] for column in sure}
     return dict(sorted(found.items())), [column for column in unknown if column not in sure]
+
+
+def marked_units(text: str) -> int | None:
+    """1 for a cross, and for the R of a responsibility matrix; 0 for its other letters."""
+    if re.fullmatch(r"[RACIS]( ?[/,]? ?[RACIS])*", text):
+        return int("R" in text)
+    return 1 if is_mark(text) else None
+
+
+def _marked_people(table: Table) -> list[int]:
+    """Neighbouring columns of marks, each under the name of a person or a job."""
+    marked = [
+        column
+        for column, title in enumerate(table.titles[:60])
+        if table.headings[column].meaning in (None, "unused") and column not in table.used
+        if title and table.titles.count(title) == 1 and not re.search(r"\d", title)
+        if table.profile(column).share(lambda text: marked_units(text) is not None) > 0.9
+    ]
+    marked = [c for c in marked if c - 1 in marked or c + 1 in marked]
+    titles = [table.titles[column] for column in marked]
+    above = table.sheet.rows[max(0, table.header - 1) : table.header + 1] if marked else []
+    owners = any(
+        IN_HEADINGS.concepts(text_of(cell)) & {"owner", "resource"}
+        for row in above
+        for cell in row[marked[0] : marked[0] + 1]
+    )
+    return marked if owners or 3 * len(named_people(titles)[1]) >= len(titles) else []
 
 
 def _holds_amounts(table: Table, column: int) -> bool:

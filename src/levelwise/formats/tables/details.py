@@ -8,7 +8,7 @@ from levelwise.formats.tables.concepts import KINDS, OPEN_ENDS
 from levelwise.formats.tables.content import TaskRow, Time
 from levelwise.formats.tables.date_order import TIMES
 from levelwise.formats.tables.dates import When, is_actual, is_serial
-from levelwise.formats.tables.lengths import planned_length
+from levelwise.formats.tables.lengths import PERT_MEAN, planned_length
 from levelwise.formats.tables.notation import Notation
 from levelwise.formats.tables.priorities import Priorities
 from levelwise.formats.tables.progress import Progress
@@ -133,9 +133,7 @@ class Details:
         if not (low and high):
             return likely
         middle = likely.minutes if likely else (low.minutes + high.minutes) / 2
-        self.remarks.add(
-            "Durations are (optimistic + 4 x most likely + pessimistic) / 6", task.label
-        )
+        self.remarks.add(PERT_MEAN, task.label)
         return Length((low.minutes + 4 * middle + high.minutes) / 6)
 
     def _time(self, task: TaskRow, column: str) -> Time | None:

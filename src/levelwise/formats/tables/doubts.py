@@ -6,13 +6,14 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
-from levelwise.formats.tables.by_cells import named_people, take_turns
+from levelwise.formats.tables.by_cells import take_turns
 from levelwise.formats.tables.concepts import IN_HEADINGS
 from levelwise.formats.tables.content import Content
 from levelwise.formats.tables.directory import plain
 from levelwise.formats.tables.fits import fits
 from levelwise.formats.tables.frames import rows_above
 from levelwise.formats.tables.links import named_in
+from levelwise.formats.tables.people import named_people
 from levelwise.formats.tables.phases import possible_phases
 from levelwise.formats.tables.profiles import looks_numeric, sample
 from levelwise.formats.tables.questions import Answer, Question
@@ -56,8 +57,9 @@ class Doubts:
     def check(self) -> None:
         self._check_lengths()
         self._check_owners()
-        if not self._content.links and not self._table.holds("predecessors", "successors"):
-            for column in filter(self._names_tasks, self._aside):
+        linked = self._content.links or self._table.holds("predecessors", "successors")
+        for column, said in self._aside.items():
+            if (not linked or self._is_further_list(said)) and self._names_tasks(column):
                 roles = {"predecessors": "they come before", "successors": "they come after"}
                 raise self._question(column, "seems to name other tasks", roles)
         for column, said in self._aside.items() if not self._staffed else ():
@@ -67,6 +69,12 @@ class Doubts:
             proper |= cells.share(_INITIALS.fullmatch) > 0.7
             if unknown and proper and take_turns(self._table, column):
                 raise self._question(column, "may name people", {"resources": "they do the work"})
+
+    def _is_further_list(self, said: frozenset[str]) -> bool:
+        """Of the kind of links that is read. The other kind, and details, only repeat these."""
+        table, kinds = self._table, said & {"predecessors", "successors"}
+        read = len(kinds) == 1 and table.has(*kinds) and "description" not in said
+        return read and table.columns[min(kinds)] not in table.stated
 
     def _question(self, column: int, cause: str, roles: dict[str, str]) -> Question:
         table, title = self._table, self._table.title(column)

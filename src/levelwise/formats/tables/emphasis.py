@@ -64,7 +64,8 @@ def families_by_emphasis(
             borne_out = bool(exact) or len(outlasting) > 1
             borne_out |= sign == "bold type" and len(holding) > 1
         else:
-            borne_out = len(exact) > 1
+            sums = not any(map(span_of, exact)) and any(len(blocks[head]) > 3 for head in exact)
+            borne_out = len(exact) > 1 or sums
         if borne_out and len(holding) >= (0.5 if strong and exact else 0.7) * len(judged):
             taken = [head for head, fit in fits.items() if fit] if strong else holding
             yield sign, {head: blocks[head] for head in (exact if only_exact else taken)}
@@ -134,7 +135,8 @@ def _day(time: When | Length | None) -> float | None:
     return time and time.minutes / 480
 
 
-def _length(table: Table, task: TaskRow) -> float | None:
+def length_of(table: Table, task: TaskRow) -> float | None:
+    """Its duration, else its work; only for comparing rows."""
     if task.duration:
         return task.duration.minutes
     return number_in(table.raw(task.row, table.columns.get("work")))
@@ -153,8 +155,8 @@ def _fit(table: Table, head: TaskRow, block: list[TaskRow]) -> int | None:
         if inside == len(spans):
             return 2 if own[0] == ends[0] or own[1] == ends[1] or len(spans) > 1 else 1
         return int(2 * inside >= len(spans) > 1)
-    length = _length(table, head)
-    lengths = [each for each in (_length(table, task) for task in block) if each]
+    length = length_of(table, head)
+    lengths = [each for each in (length_of(table, task) for task in block) if each]
     starts = [start for start in (_day(task.start) for task in block) if start is not None]
     begins = _day(head.start) if starts else None
     if not (length and lengths):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from datetime import time
+from itertools import pairwise
 from statistics import median
 
 from levelwise.formats.tables.concepts import IN_HEADINGS, KINDS, STATES
@@ -13,7 +14,7 @@ from levelwise.formats.tables.lexicon import words_of
 from levelwise.formats.tables.periods import period_range
 from levelwise.formats.tables.profiles import Profile
 from levelwise.formats.tables.sheets import Cell, text_of
-from levelwise.formats.tables.values import is_yes_or_no, unit_named
+from levelwise.formats.tables.values import is_mark, is_yes_or_no, unit_named
 
 _CLOCK = re.compile(r"(?i)\d{1,2}:\d\d(:\d\d)? ?([ap]m)?")
 LOAD = re.compile(r"(\d+):(\d+(?:\.\d+)?)")  # GanttProject's resource and percentage
@@ -45,7 +46,10 @@ def counts_periods(title: str, cells: Profile) -> str | None:
 
 
 def _lengths(cells: Profile) -> bool:
-    """`Week 3` says when, and not how long."""
+    """`Week 3` says when, and not how long, and so do the rising times of a timetable."""
+    clock = [text.zfill(8) for text in cells.texts if _CLOCK.fullmatch(text)]
+    if len(clock) > 5 and sum(a < b for a, b in pairwise(clock)) > 0.8 * len(clock):
+        return False
     return cells.mostly("number", "length") and not cells.dated and cells.share(period_range) < 0.5
 
 
@@ -59,7 +63,9 @@ def _labels(cells: Profile) -> bool:
 
 
 def _references(cells: Profile) -> bool:
-    return cells.share(is_yes_or_no) < 1 or cells.mostly("number")
+    """Unlike a column of yes and no, or of the types of links."""
+    typed = cells.share(lambda text: re.fullmatch(r"(?i)[fs]{2}|(start|finish)\W.*", text)) > 0.8
+    return not typed and (cells.share(is_yes_or_no) < 1 or cells.mostly("number"))
 
 
 def names_by_number(title: str) -> bool:
@@ -70,7 +76,7 @@ def names_by_number(title: str) -> bool:
 def _names_resources(title: str, cells: Profile, sure: bool) -> bool:
     if cells.mostly("number"):
         return names_by_number(title)
-    if cells.share(lambda text: text.lower() == "x") == 1 or cells.dated or tells_progress(cells):
+    if cells.share(is_mark) == 1 or cells.dated or tells_progress(cells):
         return False
     names = [name for text in cells.texts for name in re.split(r"[,;/&+\n、，]", text)]
     if cells.variety == 1 and cells.share(lambda text: len(text.split()) > 5) > 0.5 and not sure:

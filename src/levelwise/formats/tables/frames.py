@@ -60,10 +60,30 @@ def frames(sheet: Sheet, named: Sequence[str] = ()) -> list[Frame]:
 
 def _frame(sheet: Sheet, header: int, titles: list[str]) -> Frame:
     """Columns without a heading belong to it too, unless the rows of a text file have slipped."""
+    titles = _with_lower_headings(sheet, header, titles)
     below = sheet.rows[header + 1 : header + 1 + _SEARCHED_ROWS]
     width = max((len(titles_of(cells)) for cells in below), default=0)
     width = min(width, _SEARCHED_COLUMNS, len(sheet.rows[header]) if sheet.lines else width)
     return Frame(header, titles + [""] * (width - len(titles)), len(sheet.rows))
+
+
+def _with_lower_headings(sheet: Sheet, header: int, titles: list[str]) -> list[str]:
+    """Where the headings are merged over several rows, another may stand in a lower one.
+
+    Below one that is merged over several columns, it says which of these is which.
+    """
+    own = [(first, last) for first, last in sheet.merged if first[0] == header]
+    lasts = [last[0] for _, last in own if header < last[0] < header + 4]
+    titles = [*titles]
+    for row in sheet.rows[header + 1 : min(lasts) + 1] if len(lasts) > 1 else ():
+        for column, cell in enumerate(row[:40]):
+            titles += [""] * (column + 1 - len(titles))
+            wide = any(first[1] == column < last[1] for first, last in own)
+            if (_is_text(cell) and not titles[column]) or (
+                _is_text(cell) and wide and "owner" in IN_HEADINGS.concepts(titles[column])
+            ):
+                titles[column] = text_of(cell)
+    return titles_of(titles)
 
 
 def _is_text(cell: Cell) -> bool:
@@ -112,7 +132,7 @@ def _with_row_above(above: Sequence[Cell], cells: Sequence[Cell]) -> list[str]:
     """`Planned` above `Start` and `End` belongs to both, if another heading has the same pair."""
     own, titles, carried = Counter(map(text_of, cells)), [], ""
     for upper, lower in zip_longest(map(text_of, above), map(text_of, cells), fillvalue=""):
-        carried = upper or (carried if lower else "")
+        carried = upper or carried
         shared = own[lower] > 1 and IN_HEADINGS.concepts(carried) & _OVER_SEVERAL
         first = upper or (carried if shared else "")
         titles.append(lower if first == lower else f"{first} {lower}".strip())

@@ -5,7 +5,7 @@ from __future__ import annotations
 from datetime import date, datetime, timedelta
 
 from levelwise.formats.options import ReadOptions
-from levelwise.formats.tables.concepts import IN_HEADINGS
+from levelwise.formats.tables.concepts import IN_HEADINGS, OPEN_ENDS
 from levelwise.formats.tables.content import Content, LinkRow, TaskRow
 from levelwise.formats.tables.dates import When
 from levelwise.formats.tables.demand_columns import effort_columns
@@ -85,7 +85,8 @@ class Gathering:
         _point_out_strays(tasks, remarks)
         self._read_resources(content, directory)
         for task in rows.unplanned.intersection(tasks):
-            if task.demands and not (task.children or task.milestone):
+            open_ended = OPEN_ENDS.concepts(table.text(task.row, "duration"))
+            if task.demands and not (task.children or task.milestone or open_ended):
                 column = next((m for m in ("duration", "start", "work") if table.has(m)), 0)
                 table.fault(task.row, column, f"should say how long {task.label} takes")
         table.faults.raise_any()
@@ -103,7 +104,8 @@ class Gathering:
         table = self._table
         details = Details(table, self._notation, self._remarks)
         starts = table.profile("start")
-        dated = starts.dated and starts.fill > 0.3
+        computed = not table.holds("predecessors") and table.profile("duration").mostly("number")
+        dated = starts.dated and (starts.fill > 0.3 or computed)
         unfilled = table.has("start") and table.has("finish") and not table.holds(*_LASTING)
         unfilled = unfilled and set(table.profile("duration").texts) == {"0"}
         for task in rows.tasks:

@@ -83,6 +83,7 @@ _RULES = (
     ("outline level", 60, "level", "other"),
     ("parent", 70, "parent", "name"),
     ("predecessors", 80, "predecessors", "successors type other days"),
+    ("predecessors", 75, "predecessors type", "successors other days"),
     ("successors", 80, "successors", "predecessors type other"),
     ("resources", 80, "resource", "other type percent work group"),
     ("resources", 70, "owner", "other date group done status percent crew"),
@@ -118,12 +119,13 @@ def heading(cell: Cell, words: Vocabulary) -> Heading:
     whole = text_of(cell)[:200]
     bare = _BRACKETS.sub(" ", whole).strip()
     notes, parts = _BRACKETS.findall(whole), re.split(r"[\s_,/]+", bare)
-    unit = next(filter(None, (unit_named(n) or work_unit_named(n) for n in notes)), None)
+    unit = next(filter(None, map(_unit_noted, notes)), None)
     text = bare if unit else whole
     endings = [(" ".join(parts[:-n]), " ".join(parts[-n:])) for n in (1, 2, 3)]
     for stem, ending in (*endings, *((bare, note) for note in notes)):
         if (known := words.get(key(stem))) and known[0] not in _LABELS:
             if named := unit_named(ending) or work_unit_named(ending):
+                known = ("duration", 100) if known[0] == "units" and "duration" in words else known
                 return Heading(stem, named, *known)
             if known[0] in _LENGTHS and (named := elapsed_unit_named(ending)):
                 return Heading(stem, named, *known, elapsed=True)
@@ -133,6 +135,12 @@ def heading(cell: Cell, words: Vocabulary) -> Heading:
     if len(bare) > 3 and bare[-1] in "sSeE" and unit_named(bare) and "duration" in words:
         return Heading(text, unit_named(bare), "duration", 100)
     return Heading(text, unit)
+
+
+def _unit_noted(note: str) -> str | None:
+    """Also of `est. h`."""
+    last = note.split()[-1] if re.fullmatch(r"(?i)(est|plan)\w*\.? \w+", note) else note
+    return unit_named(last) or work_unit_named(last)
 
 
 def is_issue_link(title: str) -> bool:
@@ -169,6 +177,8 @@ def suggestions(title: str) -> dict[str, float]:
         if said.issuperset(needed.split()) and said.isdisjoint(excluded.split()):
             bonus = 2 * ("planned" in said) + 6 * ("expected" in said) + ("sub" in said)
             found[role] = max(found.get(role, 0), score + bonus)
+    if re.search(r"(?i)\best\b\.? ?(h|d)", title) and not said & {"actual", "start", "finish"}:
+        found["work"] = 60
     if said >= {"sub", "task"} and "name" in found:
         found["name"] = KNOWN - 1
     if said & {"days", "time"} and re.search(r"(?i)to[ _]?(complete|finish)", title):

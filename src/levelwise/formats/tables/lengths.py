@@ -9,11 +9,12 @@ from levelwise.formats.tables.in_dates import Dating
 from levelwise.formats.tables.notation import Notation
 from levelwise.formats.tables.sheets import Cell, text_of
 from levelwise.formats.tables.table import Table
-from levelwise.formats.tables.values import Length, longer_end
+from levelwise.formats.tables.values import Length, longer_end, mean_of_three
 from levelwise.plans.plan import DAY
 from levelwise.plans.remarks import Remarks
 from levelwise.plans.working_time import minute
 
+PERT_MEAN = "Durations are (optimistic + 4 x most likely + pessimistic) / 6"
 _BY_DATES = (
     "These tasks take as long as their dates say, and not their duration "
     "(see --week and --holidays)"
@@ -21,7 +22,10 @@ _BY_DATES = (
 
 
 def planned_length(cell: Cell, task: TaskRow, remarks: Remarks) -> Cell:
-    """The length to plan with, if the cell has a range such as `2-3 weeks`; else the cell."""
+    """The length to plan with, if the cell has a range or three estimates; else the cell."""
+    if mean := mean_of_three(cell):
+        remarks.add(PERT_MEAN, task.label)
+        return mean
     if end := longer_end(cell):
         remarks.add("Of a range, the longer end counts", f"{text_of(cell)} of {task.label}")
     return end or cell

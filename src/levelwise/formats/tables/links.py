@@ -39,6 +39,7 @@ _ROUGHLY = re.compile(
 _AND = re.compile(r"\s(?:and|und|y|et)\s|[&/]", re.IGNORECASE)
 _NO_TASK = {"0", "", "start", "begin", "inicio", "debut", "end", "finish", "fin", "ende", "no", "x"}
 _GANTT_PROJECT = re.compile(r"(\d+)-(fs|ss|ff|sf)(?:[=>](-?)p(-?\d+)d)?")
+_HYPHENATED = re.compile(r"[A-Za-z]\d*(-[A-Za-z]\d*)*")
 _LONGEST_ENDING = 50
 _MOST_COMMAS_IN_A_NAME = 6
 
@@ -59,6 +60,7 @@ class Links:
         self._directory, self._notation = directory, notation
         self._found: dict[LinkRow, tuple[Table, int, str | int]] = {}
         self._stated_by: dict[tuple[TaskRow, TaskRow], tuple[Table, str | int]] = {}
+        self._hyphens_part = False  # `C-E` is two tasks, since no cell has another separator
 
     def read_sheet(self, table: Table) -> None:
         for row in table.rows:
@@ -77,6 +79,7 @@ class Links:
         for meaning in filter(table.has, ("predecessor details", "predecessors", "successors")):
             for column in table.every(meaning):
                 semicolons = uses_semicolons(table, column)
+                self._hyphens_part = table.profile(column).share(_HYPHENATED.fullmatch) == 1
                 if self._holds_prose(table, column, semicolons):
                     remarks.add("These columns name no task, so give no links", table.title(column))
                     continue
@@ -189,7 +192,8 @@ class Links:
         return [reference for group in reversed(groups) for reference in group]
 
     def _readings(self, pieces: list[str], first: int) -> Iterator[tuple[int, list[Reference]]]:
-        for words in (pieces[first].split(), _AND.split(pieces[first])):
+        lettered = pieces[first].split("-") if self._hyphens_part else [pieces[first]]
+        for words in (pieces[first].split(), _AND.split(pieces[first]), lettered):
             if words != [pieces[first]] and not self._reference(pieces[first]):
                 each = [reference for word in words if (reference := self._reference(word))]
                 if len(each) == len(words):
@@ -208,7 +212,7 @@ class Links:
         text = re.sub(rf"^\(({_KIND})\) ?(.+)", r"\2 \1", text)
         if coded := _GANTT_PROJECT.fullmatch(text):
             text = f"{coded[1]}{coded[2]}{int(coded[4] or 0) * (-1 if coded[3] else 1):+}d"
-        text = re.sub(rf"\(((?:{_KIND})\b[^()]*)\)$", r"\1", text)
+        text = re.sub(rf"[(\[]((?:{_KIND})\b[^()]*|[+-]\d[^()]*)[)\]]$", r"\1", text)
         for match in _endings(text):
             if task := self._directory.find(text[: match.start()]):
                 other = (match["lag"] or "").lstrip("+ ")
@@ -239,8 +243,8 @@ def _endings(text: str) -> Iterator[re.Match[str]]:
 def named_in(text: str) -> list[tuple[str, str]]:
     """Roughly, the tasks that a cell names, each with the type of its link."""
     found: list[tuple[str, str]] = []
-    for part in re.split(r"[;,\n|&/]|(?<=\d) (?=\d)", folded(text)):
-        match = _ROUGHLY.fullmatch(part.strip())
+    for part in re.split(r"[;,\n|&/]|(?<=\d) (?=\d)|(?<=\b[a-z])-(?=[a-z]\b)", folded(text)):
+        match = _ROUGHLY.fullmatch(re.sub(rf"[(\[]((?:{_KIND})\b.*)[)\]]$", r" \1", part.strip()))
         if match and key(match[1]) not in _NO_TASK - {"0"}:
             found.append((match[1], "lag" if match[3] else _kind(match[2] or "FS")))
     return found

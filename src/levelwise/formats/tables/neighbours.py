@@ -23,8 +23,8 @@ def better_columns(table: Table, free: list[int]) -> Iterator[tuple[str, int, st
         before = [c for c in free if c == own - 1 and _could_be_names(table, c)]
         if "sub" in said and (whole := _whole_tasks(table, free)):
             yield "name", whole[0], None
-        elif after and cells.variety > 0.9 and cells.share(_CODE.fullmatch) >= 0.9:
-            yield "name", after[0], None if table.has("id") else "id"
+        elif after and cells.share(_CODE.fullmatch) >= 0.9:
+            yield "name", after[0], None if table.has("id") or cells.variety <= 0.9 else "id"
         elif before and said == {"description"} and _length(table, own) > _length(table, before[0]):
             yield "name", before[0], None
     if table.has("resources") and table.columns["resources"] not in table.stated:

@@ -8,7 +8,12 @@ from collections.abc import Iterator
 
 from levelwise.formats.tables.concepts import KINDS
 from levelwise.formats.tables.content import TaskRow
-from levelwise.formats.tables.emphasis import Families, families_by_emphasis, families_by_formulas
+from levelwise.formats.tables.emphasis import (
+    Families,
+    families_by_emphasis,
+    families_by_formulas,
+    length_of,
+)
 from levelwise.formats.tables.notation import Notation
 from levelwise.formats.tables.phases import days_of, phases_by_dates, phases_of_phases
 from levelwise.formats.tables.sheets import folded, text_of
@@ -110,6 +115,8 @@ def _signs(table: Table, tasks: list[TaskRow]) -> Iterator[tuple[str, Parents]]:
     if table.sheet.levels:
         levels: list[int | None] = [table.sheet.levels.get(task.row, 0) for task in tasks]
         yield "grouping", _if_spanning(_by_depth(tasks, levels, 1))
+    if not table.has("WBS") or 2 * table.profile("WBS").fill < 1:
+        yield "codes", _if_idle(table, _by_code(tasks, [_code_before(table, t) for t in tasks]))
     codes = [match[1] if (match := _LEADING_CODE.match(t.name)) else "" for t in tasks]
     yield "numbers", _if_spanning(_by_code(tasks, codes))
     if table.name_columns:
@@ -119,6 +126,22 @@ def _signs(table: Table, tasks: list[TaskRow]) -> Iterator[tuple[str, Parents]]:
         kinds = [table.text(task.row, "kind") for task in tasks]
         heads = [" " not in kind and "summary" in KINDS.concepts(kind) for kind in kinds]
         yield "types", _by_depth(tasks, [int(not head) for head in heads], 1)
+
+
+def _code_before(table: Table, task: TaskRow) -> str:
+    """A code such as 1.2 in any column left of the name, as when each level has its own."""
+    texts = (text_of(table.raw(task.row, c)) for c in range(table.columns.get("name", 0)))
+    return next((text for text in texts if re.fullmatch(r"\d\d?(\.\d\d?)+\.?", text)), "")
+
+
+def _if_idle(table: Table, parents: Parents) -> Parents:
+    """Only if some rows above others have no people, unlike all those below them."""
+    idle = [
+        not table.filled(parent.row, "resources")
+        and all(table.filled(child.row, "resources") for child in children)
+        for parent, children in _families(parents).items()
+    ]
+    return parents if sum(idle) > 1 else _if_spanning(parents)
 
 
 def _is_indented_by_format(table: Table) -> bool:
@@ -222,6 +245,28 @@ def _outlasts(parent: TaskRow, child: TaskRow) -> bool:
     return bool(parent.duration and child.duration and parent.duration != child.duration)
 
 
+def _tasks_without_dates(table: Table, families: Families, bold: set[TaskRow]) -> set[TaskRow]:
+    """The rows above others that these wait for, or that are shorter than one of them.
+
+    A shorter one must be linked, or have people and be the rule in its table.
+    """
+    coded = table.profile("predecessors").share(lambda text: re.search(r"\d\.\d", text)) > 0.3
+    own, staffed = set(), set()
+    for parent, children in families.items():
+        if days_of(parent) or not (length := length_of(table, parent)):
+            continue
+        code = table.text(parent.row, "WBS") or parent.id
+        if coded and any(table.text(child.row, "predecessors") == code for child in children):
+            own.add(parent)
+        elif length < max(length_of(table, child) or 0 for child in children):
+            if table.filled(parent.row, "predecessors"):
+                own.add(parent)
+            elif table.filled(parent.row, "resources") and parent not in bold:
+                staffed.add(parent)
+    unlike_phases = 2 * len(staffed) > len(families) or bool(bold)
+    return own | staffed if unlike_phases else own
+
+
 def _without_tasks_of_their_own(table: Table, parents: Parents) -> Parents:
     """A row with its own dates and people, which do not span those below it, is a task."""
 
@@ -240,13 +285,8 @@ def _without_tasks_of_their_own(table: Table, parents: Parents) -> Parents:
             or len(children) == 1
         )
     }
-    # Without dates, one that is linked and shorter than the rows below it.
-    own |= {
-        parent
-        for parent, children in _families(parents).items()
-        if not (days_of(parent) or _spans(parent, children))
-        and table.filled(parent.row, "predecessors")
-    }
+    families = _families(parents)
+    own |= _tasks_without_dates(table, families, set(filter(is_bold, families)))
     kept = {}
     for task in parents:
         above: TaskRow | None = parents[task]

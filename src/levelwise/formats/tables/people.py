@@ -6,7 +6,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 
-from levelwise.formats.tables.persons import is_person
+from levelwise.formats.tables.persons import is_job, is_person
 from levelwise.formats.tables.sheets import folded
 from levelwise.formats.tables.values import is_nothing
 
@@ -68,6 +68,16 @@ def means_everybody(name: str, among_persons: bool = False) -> bool:
     return bool(_EVERYBODY.fullmatch(text) or (among_persons and _THE_TEAM.fullmatch(text)))
 
 
+def named_people(texts: list[str]) -> tuple[set[str], set[str]]:
+    """The names in a column's lists, and those of them that are known as persons or jobs."""
+    bare = (re.sub(r"[(\[].*?[)\]]", "", text) for text in set(texts))
+    parts = (
+        part for text in bare for part in re.split(r"[,;/&+\n、，]| (?:and|und|y|e|et) ", text)
+    )
+    names = {*filter(None, map(str.strip, parts))}
+    return names, {n for n in names if is_person(n) or is_job(n) or means_everybody(n)}
+
+
 class Names:
     """Parts the cells of one column. `is_listed` tells whether a sheet of resources has a name.
 
@@ -121,7 +131,7 @@ class Names:
             alone = all(plain_name(word) in self._company for word in words)
             alone |= all(map(_KOREAN_NAME.fullmatch, words))
             alone |= all(_CHINESE_NAME.fullmatch(word) and is_person(word) for word in words)
-            return words if self._owners and alone else parts
+            return (words if alone else self._run_together(words)) if self._owners else parts
         apart = [
             self._is_listed(part) or len(self._company[plain_name(self._split(part)[0])]) > 1
             for part in parts
@@ -133,6 +143,15 @@ class Names:
         if self._owners and " - " not in piece:  # unlike `R&D` and `Health & safety`
             sure = sure or any(map(is_person, parts)) or all(map(_PROPER.fullmatch, parts))
         return parts if (worded and sure) or all(map(_COUNTED.fullmatch, parts)) else [piece]
+
+    def _run_together(self, words: list[str]) -> list[str]:
+        """Two full names with only a blank between them, of which one also occurs alone."""
+        for cut in range(2, len(words) - 1):
+            both = [" ".join(words[:cut]), " ".join(words[cut:])]
+            known = [plain_name(name) in self._company for name in both]
+            if all(known) or (any(known) and all(map(is_person, both))):
+                return both
+        return [" ".join(words)]
 
     def _split(self, piece: str) -> tuple[str, str | None]:
         if len(piece) < 300 and not self._is_listed(piece):

@@ -11,7 +11,13 @@ from typing import TypeVar
 
 from levelwise.formats.tables.dates import is_serial, is_zero_date, looks_like_date
 from levelwise.formats.tables.sheets import BadValue, Cell, text_of
-from levelwise.formats.tables.values import Numbers, in_figures, is_nothing, longer_end
+from levelwise.formats.tables.values import (
+    Numbers,
+    in_figures,
+    is_nothing,
+    longer_end,
+    mean_of_three,
+)
 
 SAMPLE_SIZE = 240
 
@@ -46,7 +52,8 @@ def kind_of(cell: Cell, date_expected: bool = False) -> str:
     if len(text := text_of(cell)) > 50 or not re.search(r"[\d¼½¾]", text):
         return "length" if len(text) < 20 and in_figures(text) else "text"
     try:
-        _NUMBERS.length((text[-1].isalpha() and longer_end(cell)) or cell, "day")
+        ranged = text[-1].isalpha() and longer_end(cell)
+        _NUMBERS.length(ranged or (text[0] in "([" and mean_of_three(cell)) or cell, "day")
     except BadValue:
         return "date" if looks_like_date(cell, date_expected) else "text"
     return "length"
@@ -91,4 +98,7 @@ class Profile:
     def dated(self) -> bool:
         """Words such as `TBD` may outnumber the dates, and a date may have lost its format."""
         dates = self.kinds["date"] + sum(map(is_serial, self.numbers))
-        return dates > 0 and 2 * dates >= self.kinds["number"] and 4 * dates >= len(self.values)
+        if not dates or 2 * dates < self.kinds["number"]:
+            return False
+        words = Counter(text for text in self.texts if not re.search(r"\d", text))
+        return 4 * dates >= len(self.values) - max(words.values(), default=0)

@@ -47,8 +47,8 @@ def _joined(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, Any]:
         for role, heading in (*column_choices(old["column"]), *column_choices(new["column"])):
             columns.setdefault(role, []).append(heading)
         options["column"] = columns
-    if "skip_rows" in old and "skip_rows" in new:
-        options["skip_rows"] = f"{old['skip_rows']},{new['skip_rows']}"
+    for name in old.keys() & new.keys() & {"skip_rows", "skip_cells"}:
+        options[name] = f"{old[name]},{new[name]}"
     return options
 
 

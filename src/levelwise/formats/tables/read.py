@@ -17,19 +17,18 @@ from levelwise.formats.tables.gathering import Gathering
 from levelwise.formats.tables.in_dates import Dating, plan_of
 from levelwise.formats.tables.in_steps import InSteps
 from levelwise.formats.tables.notation import Notation
-from levelwise.formats.tables.questions import Answer, Question
+from levelwise.formats.tables.questions import Question
 from levelwise.formats.tables.roles import sort_sheets
-from levelwise.formats.tables.sheets import Faults, Sheet
+from levelwise.formats.tables.sheets import Faults
 from levelwise.formats.tables.table import Table
 from levelwise.formats.tables.tidying import add_times_of_day, tidy
 from levelwise.formats.tables.values import Length
+from levelwise.formats.tables.ways_out import skip_cells, ways_out
 from levelwise.formats.tables.working_week import WorkingTime, working_time
 from levelwise.model.project import Project
 from levelwise.plans.discretise import to_project
 from levelwise.plans.status import rescheduled
 
-_NEEDED = ("id", "name", "duration", "start", "finish", "work", "dates")
-_LINKS = ("predecessors", "successors")
 _PROGRESS = ("percent complete", "status", "remaining duration", "actual start", "actual finish")
 
 
@@ -69,7 +68,8 @@ def _understood(data: bytes, path: Path, options: ReadOptions) -> Understood:
         limits = read_book(read_bytes(other), printable(other), options.encoding)
     tables = sort_sheets(book, limits, options, faults)
     table = tables.tasks
-    faults.way_out = partial(_way_out, table)
+    faults.way_out = partial(ways_out, table)
+    skip_cells(table, options.skip_cells)
     for each in tables.all:
         each.check_shape()
     tidy(table)
@@ -86,27 +86,6 @@ def _understood(data: bytes, path: Path, options: ReadOptions) -> Understood:
         book, table, content.tasks, content.references, tables.all, notation, options
     )
     return Understood(content, dating, source, notes)
-
-
-def _way_out(table: Table, cells: list[tuple[Sheet, int, int]]) -> list[Answer]:
-    """How to read the table without its bad cells: without their columns, or else their rows."""
-    if any(sheet is not table.sheet for sheet, _, _ in cells):
-        return []
-    needed = {table.columns.get(meaning) for meaning in _NEEDED}
-    columns = {column for _, _, column in cells if column in table.used and column not in needed}
-    rows = sorted({table.sheet.number(row) for _, row, column in cells if column not in columns})
-    if any(table.columns.get(meaning) in columns for meaning in _LINKS):
-        columns |= {table.columns[meaning] for meaning in _LINKS if table.has(meaning)}
-    if 2 * len(rows) > len(table.rows) or columns & table.stated:
-        return []
-    options: dict[str, object] = {"skip_rows": ",".join(map(str, rows))} if rows else {}
-    options |= {"column": {"ignore": [*map(table.title, sorted(columns))]}} if columns else {}
-    what = " and ".join(["columns"] * bool(columns) + ["rows"] * bool(rows))
-    answers = [Answer(f"Correct the cells, or do without their {what}", options)]
-    every = sorted({table.sheet.number(row) for _, row, _ in cells})
-    if columns and 5 * len(every) <= len(table.rows):
-        answers.append(Answer("Or without their rows", {"skip_rows": ",".join(map(str, every))}))
-    return answers
 
 
 def _all_done(table: Table, content: Content) -> list[str]:

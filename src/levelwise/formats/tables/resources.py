@@ -6,7 +6,12 @@ import re
 
 from levelwise.formats.tables.concepts import IN_HEADINGS
 from levelwise.formats.tables.content import Effort, ResourceRow, TaskRow
-from levelwise.formats.tables.demand_columns import RESOURCE_PREFIX, demand_columns, effort_columns
+from levelwise.formats.tables.demand_columns import (
+    RESOURCE_PREFIX,
+    demand_columns,
+    effort_columns,
+    marked_units,
+)
 from levelwise.formats.tables.directory import Directory
 from levelwise.formats.tables.fits import LOAD
 from levelwise.formats.tables.notation import Notation
@@ -257,7 +262,8 @@ class Resources:
         return resource is not None and resource.id in self._listed
 
     def _demand(self, cell: Cell) -> float:
-        return 1 if text_of(cell).lower() == "x" else self._notation.amount(cell)
+        marked = marked_units(text_of(cell))
+        return self._notation.amount(cell) if marked is None else marked
 
 
 _ONE_OR_THE_OTHER = "cannot go with both a duration and rates; the rates decide the duration"

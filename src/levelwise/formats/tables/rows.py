@@ -5,11 +5,12 @@ from __future__ import annotations
 import re
 from collections import Counter
 
+from levelwise.formats.tables.concepts import OPEN_ENDS
 from levelwise.formats.tables.content import TaskRow
 from levelwise.formats.tables.demand_columns import effort_columns
 from levelwise.formats.tables.frames import repeats_header
 from levelwise.formats.tables.profiles import SAMPLE_SIZE, kind_of, number_in
-from levelwise.formats.tables.sheets import text_of
+from levelwise.formats.tables.sheets import Cell, text_of
 from levelwise.formats.tables.side_rows import side_rows
 from levelwise.formats.tables.table import Table
 from levelwise.formats.tables.vocabulary import SPECIAL_ROWS, key
@@ -34,15 +35,19 @@ def special_rows(table: Table, kind: str) -> list[int]:
         id, name = (text_of(table.raw(row, column)) for column in labels)
         if (id and name and id != name) or len(label := id or name) > 40 or label.isdecimal():
             continue
-        first = key(label.partition(" ")[0]) if kind == "total" else ""
+        first = key(re.split(r" |(?<=[a-z])(?=[^\x00-\x7f])", label)[0]) if kind == "total" else ""
         if key(label) in words or first in words:
-            last = kind == "total" and row in table.rows[-3:]
+            last = kind == "total" and (row in table.rows[-3:] or not any(_below(table, row)))
             if key(label) not in words and not (last and _sums_up(table, row)):
                 continue
             dated = table.filled(row, "start") and not last
             if not dated and (last or not table.filled(row, "duration") or _sums_up(table, row)):
                 found.append(row)
     return found
+
+
+def _below(table: Table, row: int) -> list[Cell]:
+    return table.sheet.rows[row + 1] if row + 1 < table.end else []
 
 
 def _sums_up(table: Table, row: int) -> bool:
@@ -151,7 +156,7 @@ class TaskRows:
         texts = [
             text_of(self._table.raw(row, c)) for c in self._timing if self._table.filled(row, c)
         ]
-        if not texts or repeats_header(self._table, row):
+        if all(map(OPEN_ENDS.concepts, texts)) or repeats_header(self._table, row):
             return False
         beside = row in self._block or row - 1 == self._block.stop or row + 1 == self._block.start
         if self._dated:

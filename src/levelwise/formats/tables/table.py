@@ -83,6 +83,7 @@ class Table:
         self.added: set[int] = set()  # those that are not on the sheet
         self.beside: set[int] = set()  # those of a list that stands beside the table
         self.chart: set[int] = set()  # those of the bars that give the tasks their times
+        self.skipped: set[tuple[int, int]] = set()  # the cells that the user has left out
         self.shifted = False  # some rows have their cells in other columns
         self.remarks: list[str] = []
         self.name_columns: dict[int, int] = {}  # of the rows whose name stands in another

@@ -33,6 +33,7 @@ _EXAMPLES = re.compile(
     r"vorlage|plantilla|modele|пример|шаблон)\b|例|旧"
 )
 _TIMING = ("duration", "start", "finish", "work", "dates", "most likely")
+_DATES = ("start", "finish", "due date", "deadline", "actual finish")
 _KIND = 7  # the first parts of a sheet's promise say whether it is a plan at all
 _SHOWN_COLUMNS = 30
 
@@ -198,11 +199,17 @@ def _promise(roles: Roles, choices: list[tuple[str, str]]) -> tuple[float, ...]:
         not (named_for_assignments(sheet) or sheet.name.startswith(_WRITTEN)),
         bool(filled & {"duration", "start", "finish", "work", "dates"} or effort_columns(table)),
         not sheet.hidden,
-        not _EXAMPLES.search(folded(sheet.name)),
+        not _EXAMPLES.search(folded(sheet.name)) and not _holds_placeholders(table),
         "predecessors" in filled,
         bool(filled & {"duration", "start"}),
         "start" in filled,
     )
+
+
+def _holds_placeholders(table: Table) -> bool:
+    """As an untouched sheet of a template does: `Task 1` to `Task 5` under each phase."""
+    names = table.profile("name")
+    return names.variety < 0.7 and names.share(lambda text: re.fullmatch(r"\w+ \d", text)) > 0.7
 
 
 def _check_sheets(best: Roles, readings: list[Roles], choices: list[tuple[str, str]]) -> None:
@@ -275,7 +282,7 @@ def _guess(roles: Roles) -> dict[str, int]:
     guess = {}
     if not table.has("id", "name") and free:
         guess["name"] = max(free, key=lambda c: len(set(table.profile(c).texts)))
-    ends = [table.columns[r] for r in ("start", "finish", "due date", "deadline") if table.has(r)]
+    ends = [table.columns[r] for r in _DATES if table.has(r)]
     ends += [c for c in free if "other" not in IN_HEADINGS.concepts(table.titles[c])]
     dated = [column for column in ends if table.profile(column).dated]
     numeric = [table.columns[r] for r in ("duration", "work") if table.profile(r).values] + [
@@ -289,6 +296,9 @@ def _guess(roles: Roles) -> dict[str, int]:
         return guess | dict(zip(("start", "finish"), dated[:2] if forward else dated[1::-1]))
     if dated and not (numeric and table.has("start")):
         return guess | {"start" if dated[0] == table.columns.get("start") else "finish": dated[0]}
+    periods = [c for c in free if fits("dates", "", table.profile(c), True)]
+    if periods and not numeric:
+        return guess | {"dates": periods[0]}
     return guess | ({"duration": numeric[0]} if numeric else {})
 
 

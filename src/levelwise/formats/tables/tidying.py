@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import re
 from datetime import date, datetime, time, timedelta
+from itertools import pairwise
 
 from levelwise.formats.tables.concepts import IN_HEADINGS
 from levelwise.formats.tables.dates import date_range, is_zero_date, whole_month
 from levelwise.formats.tables.fits import counts_periods, is_time_of_day
+from levelwise.formats.tables.headings import suggestions
 from levelwise.formats.tables.notation import Notation
 from levelwise.formats.tables.periods import period_range
 from levelwise.formats.tables.sheets import BadValue, Cell, text_of
@@ -15,6 +17,7 @@ from levelwise.formats.tables.subitems import align_subitems
 from levelwise.formats.tables.table import Table
 
 _DATES = ("start", "finish", "actual start", "actual finish", "due date", "deadline")
+_DITTOS = {'"', "''", "〃", "″", "”", "-//-", "同上", "상동", "ditto", "dito", "idem", "as above"}
 _LENGTHS = ("duration", "start", "finish", "work")
 
 
@@ -34,6 +37,7 @@ def tidy(table: Table) -> None:
         for row in table.rows if meant else ():
             if table.raw(row, column) in meant:
                 table.read_as(row, column, meant[table.raw(row, column)])
+    _repeat_dittos(table)
     if table.has("name"):
         _take_wide_names(table)
         _hand_down_names(table)
@@ -44,6 +48,16 @@ def tidy(table: Table) -> None:
 def _is_residue(cell: Cell) -> bool:
     """What a formula such as `start + days - 1` gives for an empty row."""
     return text_of(cell) in ("0", "-1")
+
+
+def _repeat_dittos(table: Table) -> None:
+    """A ditto mark stands for the cell above it."""
+    for meaning in filter(table.has, ("resources", "duration", "start", "finish", "status")):
+        column = table.columns[meaning]
+        if table.profile(column).share(lambda text: text.casefold() in _DITTOS):
+            for above, row in pairwise(table.rows):
+                if text_of(table.raw(row, column)).casefold() in _DITTOS:
+                    table.read_as(row, column, table.raw(above, column))
 
 
 def _split_ranges(table: Table) -> None:
@@ -117,10 +131,15 @@ def _gather_names(table: Table) -> None:
     right_of = [column for column in right if table.headings[column].meaning in (None, "unused")]
     # A name that is merged over several rows is that of their group, even in the first of them.
     tall = {row for (row, c), (last, _) in table.sheet.merged if c == own and last > row}
-    for row in table.rows if left or right_of else ():
+    described = [
+        column
+        for column, title in enumerate(table.titles[:40])
+        if table.headings[column].meaning in (None, "unused") and "name" in suggestions(title)
+    ]
+    for row in table.rows if left or right_of or described else ():
         inner = (
             [c for c in right_of if table.filled(row, c) and table.filled(row + 1, c)]
-            if row in tall
+            if row in tall and row + 1 < table.end
             else []
         )
         if inner or not table.filled(row, own):
@@ -129,6 +148,8 @@ def _gather_names(table: Table) -> None:
             if found and len(text_of(cell := table.raw(row, found[0]))) < 100:
                 table.read_as(row, own, cell)
                 table.name_columns[row] = found[0]
+            elif timed and (found := [c for c in described if table.filled(row, c)]):
+                table.read_as(row, own, table.raw(row, found[0]))
 
 
 def _fill_merged(table: Table, *meanings: str) -> None:

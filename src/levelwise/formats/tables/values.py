@@ -15,20 +15,21 @@ from levelwise.model.validation import MAX_NUMBER
 WORKING_DAY = 480
 
 _UNIT_WORDS = {
-    "minute": "m min mins minute minutes minuten minuto minutos minuti minut menit phút мин минут "
-    "минуты 分钟 分 분",
+    "minute": "m mn min mins minute minutes minuten minuto minutos minuti minut menit phút мин "
+    "минут минуты 分钟 分 분",
     "hour": "h hr hrs hs hour hours std stunde stunden hora horas heure heures ora ore uur uren "
     "tim timmar timer godz godzin godzina godziny hod hodin óra saat jam giờ ч час часа часов часы "
     "часах год годин 小时 小時 工时 時間 시간",
-    "day": "d dy dys day days wd t tag tage tagen at dia dias j jr jrs jour jours g gg giorno "
-    "giorni dag dagen dagar dager dage päivä päivää dzień dni dn den dny dnů nap zi zile gün hari "
-    "j/h jh dana dní diena dienas dienos päev päeva дена ден ימים 일간 个工作天 工作天 "
-    "ngày д дн день дня дней дни днях днів ημέρες 天 日 日間 工作日 个工作日 일 วัน يوم أيام روز",
+    "day": "md pd pt 人日 人天 맨데이 mandays manday personentag personentage manntage d dy dys "
+    "day days wd t tag tage tagen at dia dias j jr jrs jour jours g gg giorno giorni dag dagen "
+    "dagar dager dage päivä päivää dzień dni dn den dny dnů nap zi zile gün hari j/h jh dana dní "
+    "diena dienas dienos päev päeva дена ден ימים 일간 个工作天 工作天 ngày д дн день дня дней дни "
+    "днях днів ημέρες ημέρα μέρες μέρα יום 天 日 日間 工作日 个工作日 일 วัน يوم أيام روز",
     "week": "w wk wks week weeks wo woche wochen sem sems semana semanas semaine semaines sm "
     "settimana settimane weken vecka veckor uke uker tydzień tygodnie tygodni týden týdny hafta "
-    "ned nedēļas uge uger viikko viikkoa hét tjedan "
-    "savaitė nädal săptămână săptămâni тиждень тижні тижнів седмица εβδομάδες أسبوع أسابيع "
-    "minggu tuần нед неделя недели недель неделях 周 週 週間 星期 个星期 주 주일 주간",
+    "ned nedēļas uge uger viikko viikkoa hét tjedan savaitė nädal săptămână săptămâni εβδομάδα "
+    "שבוע שבועות สัปดาห์ هفته тиждень тижні тижнів седмица εβδομάδες أسبوع أسابيع minggu tuần нед "
+    "неделя недели недель неделях 周 週 週間 星期 个星期 주 주일 주간",
     "month": "mo mos mon mons month months monat monate mes meses mois ms mese mesi maand maanden "
     "miesiąc miesiące bulan tháng мес месяц месяца месяцев 个月 ヶ月 개월",
 }
@@ -83,6 +84,9 @@ _RANGE = re.compile(
     r"(?P<low>\d+(?:[.,]\d+)?) ?(?P<unit>[^\W\d]*?) ?(?:[-–~〜至到]| (?:to|bis|a|al|or|до) ) ?"
     r"(?P<end>(?P<high>\d+(?:[.,]\d+)?) ?[^\d/:-]*)"
 )
+_THREE_POINTS = re.compile(
+    r"[(\[]? ?(\d+(?:\.\d+)?) ?([,;/-]) ?(\d+(?:\.\d+)?) ?\2 ?(\d+(?:\.\d+)?) ?[)\]]?( ?[^\W\d]*)"
+)
 _IN_WORDS = {
     word: number
     for number, words in {
@@ -123,6 +127,15 @@ def longer_end(cell: Cell) -> str | None:
     return found["end"] if low < high or found["unit"] else None
 
 
+def mean_of_three(cell: Cell) -> str | None:
+    """PERT's mean of the rising estimates in `(2, 4, 9)` or `2/4/9 days`, with their unit."""
+    found = _THREE_POINTS.fullmatch(text_of(cell)[:40]) if isinstance(cell, str) else None
+    if found is None:
+        return None
+    low, likely, high = map(float, found.group(1, 3, 4))
+    return f"{(low + 4 * likely + high) / 6:f}{found[5]}" if low <= likely <= high else None
+
+
 def is_nothing(cell: Cell) -> bool:
     if not isinstance(cell, str):
         return cell is None
@@ -154,6 +167,11 @@ def work_unit_named(word: str) -> str | None:
 
 def _joined(words: str) -> str:
     return re.sub(r"^(in|en|em|в) |\(s\)|[ .]", "", folded(words))
+
+
+def is_mark(text: str) -> bool:
+    """A cross, a tick or a dot."""
+    return len(text) == 1 and text in "xXхХ×+*√✓✔☑✅●○◯〇◎■•"
 
 
 def is_yes_or_no(text: str) -> bool:

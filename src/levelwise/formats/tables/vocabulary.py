@@ -155,6 +155,7 @@ TASKS = vocabulary(
         "finish": "finish, finish date, planned finish, scheduled finish, end, end date, ende, "
         "endtermin, enddatum, fertig stellen, fin, finalización, fecha de fin, date de fin",
         "release": "release, release date, release time, earliest start, not before, "
+        "start date constraint, "
         "start no earlier than, frühester start, frühester beginn, no antes de, pas avant",
         "latest start": "start by, latest start, start no later than",
         "deadline": "deadline, finish by, latest finish, finish no later than, stichtag, frist, "
@@ -231,6 +232,7 @@ SPECIAL_ROWS = vocabulary(
     {
         "limit": _LIMIT + ", limits, capacities",
         "total": "total, totals, sum, grand total, subtotal, summe, gesamt, suma, totale, totaal, "
-        "razem, toplam, jumlah, tổng, tổng cộng, итого, всего, 合计, 总计, 合計, 합계",
+        "razem, toplam, jumlah, tổng, tổng cộng, итого, всего, 合计, 总计, 合計, 합계, "
+        "小計, 小计, 소계, zwischensumme, sous-total, summa, yhteensä, celkem, σύνολο",
     }
 )

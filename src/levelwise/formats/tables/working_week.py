@@ -21,6 +21,7 @@ from levelwise.plans.plan import DAY, OFFICE_HOURS, Shifts, WorkCalendar
 
 _USUAL_WEEK, _EVERY_DAY = "mon-fri", "mon-sun"
 _STRAY = 0.1  # of the dates may lie outside the working time without changing it
+_NINE_TO_FIVE: Shifts = ((9 * 60, 17 * 60),)
 _LONGEST_SHIFT = 14 * 60
 
 
@@ -101,7 +102,7 @@ def _shifts(starts: list[When | None], finishes: list[When | None], notation: No
     times = begin + end
     outside = sum(not OFFICE_HOURS[0][0] <= time <= OFFICE_HOURS[-1][1] for time in times)
     if outside <= _STRAY * len(stated):
-        return OFFICE_HOURS
+        return _NINE_TO_FIVE if _is_nine_to_five(begin, end) else OFFICE_HOURS
     first, last = min(times), max(times)
     if first == last and end:  # a time zone's offset
         notation.clock = False
@@ -112,6 +113,12 @@ def _shifts(starts: list[When | None], finishes: list[When | None], notation: No
         notation.clock = len(times) >= len(stated) / 2 or None
         return ((0, DAY),)
     return _with_lunch(first) if last - first == 9 * 60 else ((first, last),)
+
+
+def _is_nine_to_five(begin: list[int], end: list[int]) -> bool:
+    ((opens, closes),) = _NINE_TO_FIVE
+    usual = 2 * begin.count(opens) > len(begin) > 2 and 2 * end.count(closes) > len(end)
+    return usual and min(begin) == opens
 
 
 def _with_lunch(first: int) -> Shifts:

@@ -71,7 +71,7 @@ function options(reading) {
     h("details", h("summary", "More ways to read it"), h("div.row",
       list("Order in dates", "date_order", [guess, ["dmy", "Day, month, year"], ["mdy", "Month, day, year"], ["ymd", "Year, month, day"]]),
       list("Decimal mark", "decimal", [guess, [".", "Point"], [",", "Comma"]]),
-      text("Rows to leave out", "skip_rows", "7,12-15"), encoding, status,
+      text("Rows to leave out", "skip_rows", "7,12-15"), text("Cells to leave out", "skip_cells", "F12,G7"), encoding, status,
       options.column && button("Guess all columns again", () => reread("column", "")))),
   ];
 }
