@@ -7,6 +7,7 @@ from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from datetime import date, timedelta
+from itertools import count, pairwise
 from typing import NamedTuple
 
 from levelwise.formats.tables.concepts import IN_HEADINGS
@@ -20,6 +21,7 @@ from levelwise.plans.remarks import listed
 
 Bars = dict[int, list[int]]  # the columns of each row's bar
 
+START = "Bars from"  # the heading of the column that the bars' starts get
 _LEAST_BARS = 3
 _MOST_ROWS = 5000
 _HOURS = re.compile(r"\d\d?[:h]\d\d")
@@ -31,17 +33,25 @@ class Chart(NamedTuple):
     bars: Bars
     frame: Frame
     how: str  # painted or marked
+    repeated: bool = False  # it takes in further charts under the same timescale
+    continued: bool = False  # below its end, under a timescale of other times
 
 
 def chart_on(sheet: Sheet) -> Chart | None:
-    """The first timescale with bars below it. The chart ends where that is repeated."""
+    """The first timescale with bars below it. The chart ends where one of other times begins."""
     for scale in timescales(sheet) if len(sheet.rows) < _MOST_ROWS else ():
         header, first = _header(sheet, scale), scale.columns.start
-        labels = sheet.rows[scale.rows[-1]][first:]
-        below = range(header + 1, len(sheet.rows))
-        end = next((row for row in below if sheet.rows[row][first:] == labels), below.stop)
-        rows = [row for row in range(header + 1, end) if _is_labelled(sheet.rows[row][:first])]
+        end, repeated = _extent(sheet, scale, header)
+        rows = [
+            row
+            for row in range(header + 1, end)
+            if row not in repeated and _is_labelled(sheet.rows[row][:first])
+        ]
         marked, painted = _marked(sheet, rows, scale), _painted(sheet, rows, scale)
+        if len(marked) < 0.8 * len(painted) and (further := _overrun(sheet, scale, painted)):
+            scale = scale.extended(further)
+            painted = _painted(sheet, rows, scale)
+        painted = _without_legend(sheet, painted)
         how, bars = (
             ("marked", marked) if len(marked) >= 0.8 * len(painted) else ("painted", painted)
         )
@@ -49,8 +59,54 @@ def chart_on(sheet: Sheet) -> Chart | None:
         if 2 * times > len(bars):
             return None  # a timetable
         if len(bars) >= max(_LEAST_BARS, len(rows) / 4) and len({*map(tuple, bars.values())}) > 1:
-            return Chart(scale, bars, Frame(header, _titles(sheet, scale, header), end), how)
+            frame = Frame(header, _titles(sheet, scale, header), end)
+            below = [
+                r for r in range(end + 1, len(sheet.rows)) if _is_labelled(sheet.rows[r][:first])
+            ]
+            more = max(_marked(sheet, below, scale), _painted(sheet, below, scale), key=len)
+            return Chart(scale, bars, frame, how, bool(repeated), len(more) >= _LEAST_BARS)
     return None
+
+
+def _extent(sheet: Sheet, scale: Timescale, header: int) -> tuple[int, set[int]]:
+    """The row before which the chart ends, and the rows that repeat its timescale."""
+    first, repeated = scale.columns.start, set[int]()
+    tiers = [sheet.rows[row][first:] for row in scale.rows]
+    for row in range(header + len(tiers), len(sheet.rows)):
+        if sheet.rows[row][first:] == tiers[-1]:
+            again = range(row + 1 - len(tiers), row + 1)
+            if [sheet.rows[each][first:] for each in again] != tiers:
+                return row, repeated
+            repeated |= {*again, *range(row, row + 1 + header - scale.rows[-1])}
+            above = again.start - 1
+            if scale.rows.start and sheet.rows[above] == sheet.rows[scale.rows.start - 1]:
+                repeated.add(above)
+    return len(sheet.rows), repeated
+
+
+def _overrun(sheet: Sheet, scale: Timescale, bars: Bars) -> int:
+    """The columns by which bars run on behind a timescale that was not drawn far enough."""
+    end = scale.columns.stop
+    if any(text_of(cell) for row in sheet.rows for cell in row[end:]):
+        return 0
+    colours = {sheet.fills.get(row, {}).get(columns[0]) for row, columns in bars.items()}
+    rows = [sheet.fills.get(row, {}) for row in range(min(bars), max(bars) + 3)]
+    reached = {c for fills in rows for c, colour in fills.items() if c >= end and colour in colours}
+    further = next(c for c in count(end) if c not in reached) - end
+    whole = sum(end in fills for fills in rows) > len(bars) / 2
+    return 0 if whole or further > len(scale.columns) / 2 else further
+
+
+def _without_legend(sheet: Sheet, bars: Bars) -> Bars:
+    """A legend stands apart below the bars, with one swatch of each colour in the same column."""
+    rows = sorted(bars)
+    apart = [after for before, after in pairwise(rows) if not any(sheet.rows[after - 1])]
+    legend = [row for row in rows if apart and row >= apart[-1]]
+    cells = {tuple(bars[row]) for row in legend}
+    colours = {sheet.fills[row].get(bars[row][0]) for row in legend}
+    if len(cells) == 1 and len(min(cells)) < 3 and 1 < len(colours) == len(legend):
+        return {row: bars[row] for row in rows if row not in legend}
+    return bars
 
 
 def _header(sheet: Sheet, scale: Timescale) -> int:
@@ -67,7 +123,7 @@ def _header(sheet: Sheet, scale: Timescale) -> int:
 def _titles(sheet: Sheet, scale: Timescale, header: int) -> list[str]:
     """The lowest heading of each column beside the timescale. Its own captions are none."""
     titles = [""] * max(len(sheet.rows[row]) for row in scale.rows)
-    for row in range(max(0, scale.rows.start - 1), header + 1):
+    for row in range(max(0, scale.rows.start - 2), header + 1):
         for column, cell in enumerate(sheet.rows[row][: len(titles)]):
             text = text_of(cell) if isinstance(cell, str) and column not in scale.columns else ""
             timing = IN_HEADINGS.concepts(text) & {"days", "date", "start", "range", "period"}
@@ -101,7 +157,7 @@ def _marked(sheet: Sheet, rows: list[int], scale: Timescale) -> Bars:
                 if sign:
                     covered = widths.get((row, column), (column,))
                     bars[row] += [each for each in covered if each in scale.columns]
-    usual = sum(count for sign, count in signs.most_common(4) if sign)
+    usual = sum(times for sign, times in signs.most_common(4) if sign)
     return bars if usual >= 0.8 * signs.total() else {}
 
 
@@ -122,12 +178,12 @@ def _painted(sheet: Sheet, rows: list[int], scale: Timescale) -> Bars:
         }
         bars = {row: columns for row, columns in bars.items() if columns}
         # Where all is painted, what leaves most bars in pieces is a further background.
-        if not covered or 5 * len(_broken(bars)) <= 2 * len(bars):
+        if not covered or 5 * len(broken_bars(bars)) <= 2 * len(bars):
             return bars
         ground.add(next(colour for colour, _ in colours.most_common() if colour not in ground))
 
 
-def _broken(bars: Bars) -> list[int]:
+def broken_bars(bars: Bars) -> list[int]:
     """The rows with a gap in their bar, other than in columns that no bar has."""
     used = {column for columns in bars.values() for column in columns}
     return [row for row, own in bars.items() if used.intersection(range(own[0], own[-1])) - {*own}]
@@ -143,14 +199,14 @@ def _across_tasks(sheet: Sheet, rows: list[int]) -> set[tuple[int, int]]:
     }
 
 
-def _stripes(grid: dict[int, dict[int, str]], count: int) -> Iterator[str]:
+def _stripes(grid: dict[int, dict[int, str]], rows: int) -> Iterator[str]:
     """The colours of whole columns, such as weekends. Only bars interrupt them."""
     painted = Counter(column for cells in grid.values() for column in cells)
     own = Counter(item for cells in grid.values() for item in cells.items())
     whole, every = Counter[str](), Counter[str]()
     for (column, colour), cells in own.items():
         every[colour] += cells
-        whole[colour] += cells * (painted[column] >= 0.85 * count and 2 * cells >= count)
+        whole[colour] += cells * (painted[column] >= 0.85 * rows and 2 * cells >= rows)
     return (colour for colour in every if whole[colour] >= 0.6 * every[colour])
 
 
@@ -161,10 +217,10 @@ def _bands(
     width, full = len(scale.columns), defaultdict[str, list[float]](list)
     for row, cells in grid.items():
         beside = {c for column, c in sheet.fills.get(row, {}).items() if column not in cells}
-        for colour, count in Counter(cells.values()).items():
-            mixed = len(cells) == width > count
-            full[colour].append(count / width if mixed else 0)
-            if len(cells) == width < 2 * count and colour in beside:
+        for colour, own in Counter(cells.values()).items():
+            mixed = len(cells) == width > own
+            full[colour].append(own / width if mixed else 0)
+            if len(cells) == width < 2 * own and colour in beside:
                 yield row, colour
     for colour, shares in full.items():
         if len(shares) > 1 and sum(shares) > 0.5 * len(shares):
@@ -175,7 +231,7 @@ def lay_in(table: Table, chart: Chart) -> None:
     """Gives the table a column for each end of the bars, as if it stated them."""
     scale = chart.scale
     table.chart = set(scale.columns)
-    start = table.add_column("Bars from", "start", scale.unit)
+    start = table.add_column(START, "start", scale.unit)
     other = table.add_column("Bars to", "finish" if scale.days else "duration", scale.unit)
     for row, columns in chart.bars.items():
         first, last = columns[0] - scale.columns.start, columns[-1] - scale.columns.start
@@ -185,7 +241,7 @@ def lay_in(table: Table, chart: Chart) -> None:
         table.read_as(row, start, ends[0])
         table.read_as(row, other, ends[1])
     table.remarks.append(_account(table, chart, "Tasks last as long as"))
-    if broken := [f"row {table.sheet.number(row)}" for row in _broken(chart.bars)]:
+    if broken := [f"row {table.sheet.number(row)}" for row in broken_bars(chart.bars)]:
         table.remarks.append(f"Bars with gaps count from end to end: {listed(broken)}")
 
 
@@ -203,7 +259,7 @@ def add_starts(table: Table) -> None:
     pairs = zip(days_in(cells, table.unit("duration")), chart.bars.values())
     agreeing = sum(days == size * len(bar) for days, bar in pairs)
     if agreeing >= 0.6 * sum(1 for _ in table.cells("duration")):
-        start = table.add_column("Bars from", "start", "day")
+        start = table.add_column(START, "start", "day")
         for row, (first, *_) in chart.bars.items():
             first -= scale.columns.start
             if table.filled(row, "duration"):

@@ -126,13 +126,15 @@ def _estimates(table: Table, free: list[int]) -> Iterator[Finding]:
             full = [[*filter(None, row)] for row in rows if all(row)]
             if len(full) > 1 and sum(a <= m <= b > a for a, m, b in full) >= 0.7 * len(full):
                 for step, role in enumerate(("optimistic", "most likely", "pessimistic")):
-                    yield role, first + step, False
+                    yield role, first + step, True
                 return
 
 
 def _network(table: Table, free: list[int]) -> Iterator[Finding]:
     """Beside ids and a column that names earlier ones, the only numbers are the durations."""
-    if table.has("duration", "start", "work", "dates", "most likely") or any(table.titles):
+    if table.has("duration", "start", "work", "dates", "most likely"):
+        return
+    if any(_said(table, column) for column in free):
         return
     ids = table.profile(0)
     earlier = [set(ids.texts[:row]) for row in range(len(ids.cells))]
@@ -141,7 +143,7 @@ def _network(table: Table, free: list[int]) -> Iterator[Finding]:
         for column in free
         if column
         and all(
-            is_nothing(cell) or before.issuperset(re.split(r"[\s,;]+", text_of(cell)))
+            is_nothing(cell) or before.issuperset(re.split(r"[\s,;]+|(?<=\D)-", text_of(cell)))
             for cell, before in zip(table.profile(column).cells, earlier)
         )
     ]

@@ -10,9 +10,10 @@ from levelwise.formats.tables.by_cells import roles_by_cells
 from levelwise.formats.tables.concepts import IN_HEADINGS
 from levelwise.formats.tables.day_counts import share_agreeing
 from levelwise.formats.tables.demand_columns import RESOURCE_PREFIX, effort_columns
-from levelwise.formats.tables.fits import fits, names_by_number
+from levelwise.formats.tables.fits import fits, is_timetable, names_by_number
 from levelwise.formats.tables.headings import KNOWN, suggestions
 from levelwise.formats.tables.neighbours import better_columns, side_lists
+from levelwise.formats.tables.persons import is_person
 from levelwise.formats.tables.profiles import Profile
 from levelwise.formats.tables.sheets import column_letters
 from levelwise.formats.tables.table import Table
@@ -196,18 +197,24 @@ class Roles:
         if not fits(role, title, cells, listed or (score >= CLEAR and role != "resources")):
             numbered = role == "duration" and score >= 60 and cells.share(_DIGIT.search) > 0.5
             numbered |= role in ("start", "finish") and score >= CLEAR and cells.share(_YEAR) > 0.5
-            marks = role != "name" and cells.share(is_mark) == 1
-            binding = (listed and role in _BINDING and not marks) or (numbered and not cells.dated)
-            return 3 * score / KNOWN if binding else 0
+            other = role != "name" and (cells.share(is_mark) == 1 or is_timetable(cells))
+            binding = (listed and role in _BINDING) or (numbered and not cells.dated)
+            return 3 * score / KNOWN if binding and not other else 0
         if role == "name":
             score *= 0.6 if score <= BY_CELLS and column > min(self._timing, default=column) else 1
             cells = self._beside_times(column)
+            if (
+                cells.variety < 0.6
+                and cells.share(is_person) >= 0.4
+                and "task" not in self._concepts(column)
+            ):
+                return 1  # a mere `Name` may be that of whoever does the task
             wordy = cells.share(lambda text: len(text) > 100 or "\n" in text)
             varied = 0.75 + cells.variety / 4 if score >= 60 else cells.variety
             full = 0.4 + 0.6 * cells.fill if score >= 60 else 0.15 + 0.85 * cells.fill
             return score * varied * full * (1 - wordy / 2)
-        if role == "resources" and score < 50 and len(set(cells.texts)) < 2:
-            return 0  # the lead of the whole project
+        if role == "resources" and len(set(cells.texts)) < 2:
+            return 0 if score < 50 else 0.7 * score  # it may be the lead of the whole project
         if role == "id":
             return score * (0.5 + cells.variety / 2) - 1
         return score + 20 * (role in ("start", "finish") and cells.dated and score >= CLEAR)

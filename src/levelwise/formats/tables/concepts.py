@@ -66,7 +66,7 @@ IN_HEADINGS = Lexicon(
         "name": "nume όνομα שם ชื่อ نام name names title summary subject naam navn namn nimi titel "
         "*bezeichnung nombre titulo nome nom titre intitule libelle nazwa nazev megnevezés adı "
         "nama tên назв* наименов* 名称 名稱 件名 标题 이름 제목 اسم",
-        "description": "说明 說明 功能 기능 機能 requirement* fonctionnalit* funcionalidad* "
+        "description": "설명 说明 說明 功能 기능 機能 requirement* fonctionnalit* funcionalidad* "
         "dsc wat quoi beskriv* kuvaus leírás açıklama keterangan 中項目 小項目 "
         "desc* detail* item items step steps deliverable* feature* topic story "
         "*beschreibung omschrijving opis popis uraian deskripsi nội_dung mô_tả описан* содержан* "
@@ -78,8 +78,8 @@ IN_HEADINGS = Lexicon(
         "subtask* subtarea* sous unter* подзадач* 子任务",
         "milestone": "milestone* meilenstein* hito* jalon* marco веха 里程碑 マイルストーン",
         "id": "מזהה מספר رقم رمز شناسه ردیف ลำดับ κωδικός α_α 순번 연번 id ids no nr num number # "
-        "code key ref n nº sn sl nummer numero codigo cod clave codice kode kod notasi symbol lp "
-        "stt mã номер код 序号 编号 編號 番号 번호 identifi* kennung",
+        "code codes key ref n nº sn sl nummer numero codigo cod clave codice kode kod notasi "
+        "symbol lp stt mã номер код 序号 编号 編號 番号 번호 identifi* kennung",
         "WBS": "wbs edt eap psp сдр outline_number gliederungsnummer 개요_번호 大纲编号",
         "level": "階層 层级 層級 레벨 poziom úroveň level lvl ebene nivel niveau livello уровень "
         "级别 レベル",

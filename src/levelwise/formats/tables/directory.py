@@ -45,6 +45,13 @@ class Directory:
                 return found[0]
         return None
 
+    def namesakes(self, text: str) -> list[TaskRow]:
+        """The tasks with this name, if there are several; summaries only if all of them are."""
+        found = self._indexes[-1].get(plain(text), [])
+        if len(found) < 2 or any(plain(text) in index for index in self._indexes[:-1]):
+            return []
+        return [task for task in found if not task.children] or found
+
     def exactly(self, texts: list[str]) -> list[TaskRow] | None:
         """The tasks, if each text is the very number of one."""
         try:

@@ -73,7 +73,8 @@ class Doubts:
     def _is_further_list(self, said: frozenset[str]) -> bool:
         """Of the kind of links that is read. The other kind, and details, only repeat these."""
         table, kinds = self._table, said & {"predecessors", "successors"}
-        read = len(kinds) == 1 and table.has(*kinds) and "description" not in said
+        one_way = not (table.has("predecessors") and table.has("successors"))
+        read = len(kinds) == 1 and table.has(*kinds) and one_way and "description" not in said
         return read and table.columns[min(kinds)] not in table.stated
 
     def _question(self, column: int, cause: str, roles: dict[str, str]) -> Question:

@@ -31,6 +31,8 @@ def fits(role: str, title: str, cells: Profile, sure: bool) -> bool:
         return cells.dated or (sure and offsets)
     if role == "id" and "id" not in IN_HEADINGS.concepts(title) and not sure:
         return cells.share(lambda text: len(text) < 3 or re.fullmatch(r"\S*\d\S*", text)) >= 0.8
+    if role == "name" and not sure and IN_HEADINGS.concepts(title) == {"id", "task"}:
+        return _labels(cells) and cells.share(lambda text: " " in text) > 0.7
     if role == "dates" and counts_periods(title, cells):
         return True
     if role == "resources":
@@ -45,10 +47,15 @@ def counts_periods(title: str, cells: Profile) -> str | None:
     return unit_named(title) if named and rising and cells.mostly("number") else None
 
 
-def _lengths(cells: Profile) -> bool:
-    """`Week 3` says when, and not how long, and so do the rising times of a timetable."""
+def is_timetable(cells: Profile) -> bool:
+    """Whether it has times of day that rise from row to row."""
     clock = [text.zfill(8) for text in cells.texts if _CLOCK.fullmatch(text)]
-    if len(clock) > 5 and sum(a < b for a, b in pairwise(clock)) > 0.8 * len(clock):
+    return len(clock) > 5 and sum(a < b for a, b in pairwise(clock)) > 0.8 * len(clock)
+
+
+def _lengths(cells: Profile) -> bool:
+    """`Week 3` says when, and not how long."""
+    if is_timetable(cells):
         return False
     return cells.mostly("number", "length") and not cells.dated and cells.share(period_range) < 0.5
 
@@ -76,7 +83,7 @@ def names_by_number(title: str) -> bool:
 def _names_resources(title: str, cells: Profile, sure: bool) -> bool:
     if cells.mostly("number"):
         return names_by_number(title)
-    if cells.share(is_mark) == 1 or cells.dated or tells_progress(cells):
+    if cells.share(is_mark) > 0.8 or cells.dated or tells_progress(cells):
         return False
     names = [name for text in cells.texts for name in re.split(r"[,;/&+\n、，]", text)]
     if cells.variety == 1 and cells.share(lambda text: len(text.split()) > 5) > 0.5 and not sure:
@@ -108,6 +115,7 @@ _TESTS: dict[str, Callable[[Profile], bool]] = {
         lambda cells: cells.share(is_yes_or_no) >= 0.8,
     ),
     "work": lambda cells: cells.mostly("number", "length"),
+    "link type": lambda cells: cells.share(lambda text: re.search(r"\d", text)) < 0.5,
     "name": _labels,
     "skills": _labels,
     "id": lambda cells: median(map(len, cells.texts)) < 60,

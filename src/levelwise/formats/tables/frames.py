@@ -70,18 +70,18 @@ def _frame(sheet: Sheet, header: int, titles: list[str]) -> Frame:
 def _with_lower_headings(sheet: Sheet, header: int, titles: list[str]) -> list[str]:
     """Where the headings are merged over several rows, another may stand in a lower one.
 
-    Below one that is merged over several columns, it says which of these is which.
+    Below a heading of owners that is merged over several columns stand their names.
     """
     own = [(first, last) for first, last in sheet.merged if first[0] == header]
     lasts = [last[0] for _, last in own if header < last[0] < header + 4]
+    above = {c: a[1] for a, b in own if a[1] < b[1] for c in range(a[1], min(b[1], 40) + 1)}
+    of_owners = {c for c, title in enumerate(titles) if "owner" in IN_HEADINGS.concepts(title)}
     titles = [*titles]
     for row in sheet.rows[header + 1 : min(lasts) + 1] if len(lasts) > 1 else ():
         for column, cell in enumerate(row[:40]):
             titles += [""] * (column + 1 - len(titles))
-            wide = any(first[1] == column < last[1] for first, last in own)
-            if (_is_text(cell) and not titles[column]) or (
-                _is_text(cell) and wide and "owner" in IN_HEADINGS.concepts(titles[column])
-            ):
+            lone = column not in above and not titles[column] and suggestions(text_of(cell))
+            if _is_text(cell) and (lone or above.get(column) in of_owners):
                 titles[column] = text_of(cell)
     return titles_of(titles)
 
@@ -92,7 +92,8 @@ def _is_text(cell: Cell) -> bool:
 
 def _score(titles: list[str], cells: Sequence[Cell]) -> float:
     """Dates and numbers among the headings make it a row of data; behind them they head bars."""
-    known = [c for c, title in enumerate(titles[:_SEARCHED_COLUMNS]) if suggestions(title)]
+    titles = ["" if kind_of(title) == "length" else title for title in titles[:_SEARCHED_COLUMNS]]
+    known = [c for c, title in enumerate(titles) if suggestions(title)]
     if not known:
         return 0
     data = sum(kind_of(cell) not in ("text", "empty") for cell in cells[known[0] : known[-1]])

@@ -71,6 +71,7 @@ _RULES = (
     ("pessimistic", 80, "pessimistic", "other"),
     ("name", 85, "task name", _NO_LABEL),
     ("name", 80, "task", f"{_NO_LABEL} id"),
+    ("name", 68, "task id", _NO_LABEL),
     ("name", 70, "name", f"{_NO_LABEL} group"),
     ("name", 60, "description", _NO_LABEL),
     ("name", 55, "sub", _NO_LABEL),

@@ -102,7 +102,7 @@ def _signs(table: Table, tasks: list[TaskRow]) -> Iterator[tuple[str, Parents]]:
     # In P6, a WBS code names the group of an activity, and never the activity itself.
     from_p6 = table.has("id") and key(table.title("id")) in ("activityid", "taskcode")
     if table.has("WBS") and not (from_p6 and table.has("status")):
-        codes = [table.text(task.row, "WBS") for task in tasks]
+        codes = [table.text(task.row, "WBS") or _code_before(table, task) for task in tasks]
         # A spreadsheet makes 1.1 of 1.10. Other codes that rows share only name their group.
         timed = Counter(code for code, task in zip(codes, tasks) if task.duration or task.start)
         shared = [code for code, count in timed.items() if code and count > 1]
@@ -111,17 +111,25 @@ def _signs(table: Table, tasks: list[TaskRow]) -> Iterator[tuple[str, Parents]]:
     if table.has("id"):
         yield "", _if_spanning(_by_code(tasks, [task.id for task in tasks]))
     for parents in indented:
-        yield "indents", parents
+        stray = (
+            len(parents) == 1 and len(tasks) > 5 and any(map(_outlasts, parents.values(), parents))
+        )
+        yield "indents", {} if stray else parents
     if table.sheet.levels:
         levels: list[int | None] = [table.sheet.levels.get(task.row, 0) for task in tasks]
         yield "grouping", _if_spanning(_by_depth(tasks, levels, 1))
-    if not table.has("WBS") or 2 * table.profile("WBS").fill < 1:
+    if not table.has("WBS"):
         yield "codes", _if_idle(table, _by_code(tasks, [_code_before(table, t) for t in tasks]))
     codes = [match[1] if (match := _LEADING_CODE.match(t.name)) else "" for t in tasks]
     yield "numbers", _if_spanning(_by_code(tasks, codes))
     if table.name_columns:
         steps = [table.name_columns.get(task.row, table.columns["name"]) for task in tasks]
-        yield "columns", _if_spanning(_by_depth(tasks, [*steps], 1))
+        stepped = _by_depth(tasks, [*steps], 1)
+        twins = (
+            table.filled(p.row, "resources") and days_of(p) == days_of(t) is not None
+            for t, p in stepped.items()
+        )
+        yield "columns", {} if all(twins) else _if_spanning(stepped)
     if table.has("kind"):
         kinds = [table.text(task.row, "kind") for task in tasks]
         heads = [" " not in kind and "summary" in KINDS.concepts(kind) for kind in kinds]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 
+from levelwise.formats.tables.assignment_rows import assigned_tasks
 from levelwise.formats.tables.concepts import IN_HEADINGS
 from levelwise.formats.tables.content import Effort, ResourceRow, TaskRow
 from levelwise.formats.tables.demand_columns import (
@@ -48,7 +49,8 @@ class Resources:
         for row in table.rows:
             name, code = table.text(row, label), plain_name(table.text(row, "id"))
             if not name:
-                if table.filled(row, "limit"):
+                # MS Project exports its resource 0, which stands for nobody, and its blank rows.
+                if table.filled(row, "limit") and not code.isdecimal():
                     table.fault(row, label, "should name the resource")
                 continue
             if code and not code.isdecimal():
@@ -153,9 +155,8 @@ class Resources:
 
     def read_assignments(self, table: Table, directory: Directory) -> None:
         self._names, self._lists = Names((), self._is_listed, owners=False), {}
-        for row in table.rows:
-            if task := table.read(row, "task", directory.task):
-                self._read_row(table, row, "resource", task)
+        for row, task in assigned_tasks(table, directory, self._remarks):
+            self._read_row(table, row, "resource", task)
 
     def read_roster(self, roster: Roster, directory: Directory) -> None:
         for row, person, named, units in roster.entries():

@@ -160,7 +160,8 @@ class TaskRows:
             return False
         beside = row in self._block or row - 1 == self._block.stop or row + 1 == self._block.start
         if self._dated:
-            return beside and any(re.search(r"^#|\d[./-]\d", text) for text in texts)
+            length = re.fullmatch(r"\d+ ?[^\W\d]+", self._table.text(row, "duration"))
+            return beside and bool(length or any(re.search(r"^#|\d[./-]\d", t) for t in texts))
         return beside and (self._table.filled(row, "id") or self._table.filled(row, "name"))
 
     def _is_leftover(self, row: int) -> bool:

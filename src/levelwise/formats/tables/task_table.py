@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from levelwise.formats.options import ReadOptions, column_choices
 from levelwise.formats.tables.bars import add_starts, chart_on, lay_in
+from levelwise.formats.tables.chart_doubts import check_chart
 from levelwise.formats.tables.columns import CLEAR, STATED, Roles, columns_named, role_named
 from levelwise.formats.tables.concepts import IN_HEADINGS
 from levelwise.formats.tables.day_counts import share_in_order
@@ -33,7 +34,7 @@ _EXAMPLES = re.compile(
     r"vorlage|plantilla|modele|пример|шаблон)\b|例|旧"
 )
 _TIMING = ("duration", "start", "finish", "work", "dates", "most likely")
-_DATES = ("start", "finish", "due date", "deadline", "actual finish")
+_DATES = ("start", "finish", "due date", "deadline")
 _KIND = 7  # the first parts of a sheet's promise say whether it is a plan at all
 _SHOWN_COLUMNS = 30
 
@@ -85,6 +86,8 @@ def find_tasks(book: Book, options: ReadOptions, faults: Faults) -> Found:
         rest = replace(table.sheet, rows=[[]] * (len(table.sheet.rows) - len(below)) + below)
     if not table.chart:
         add_starts(table)
+    elif chart := chart_on(table.sheet):
+        check_chart(table, chart)
     others = [r.table.sheet for r in readings if r is not best and _is_complete(r)]
     return Found(table, rest, [sheet.name for sheet in others])
 
@@ -177,6 +180,13 @@ def _is_complete(roles: Roles) -> bool:
         for role in ("duration", "work", "dates")
         if role in score
     )
+    if any(
+        table.profile(role).mostly("length")
+        and IN_HEADINGS.concepts(table.title(role)) & {"work", "planned", "expected"}
+        for role in ("duration", "work")
+        if role in score
+    ):
+        return True
     planned = table.has("resources", "id") or (measured and score.get("name", 0) > 40)
     return max(lengths) > 45 and ((headed and planned) or (measured and table.has("WBS")))
 
@@ -233,6 +243,7 @@ def _check_sheets(best: Roles, readings: list[Roles], choices: list[tuple[str, s
         if not (view or lesser or _details(other) < _details(ours)):
             rivals.append(other)
     if len(rivals) > 1:
+        rivals += [r.table for r in readings if _is_complete(r) and r.table not in rivals]
         answers = [
             Answer(f"For '{t.sheet.name}', with {len(t.rows):,} rows", {"sheet": t.sheet.name})
             for t in rivals[:_SHOWN_COLUMNS]
@@ -285,6 +296,7 @@ def _guess(roles: Roles) -> dict[str, int]:
     ends = [table.columns[r] for r in _DATES if table.has(r)]
     ends += [c for c in free if "other" not in IN_HEADINGS.concepts(table.titles[c])]
     dated = [column for column in ends if table.profile(column).dated]
+    dated = dated or [table.columns[r] for r in ("actual finish",) if table.profile(r).dated]
     numeric = [table.columns[r] for r in ("duration", "work") if table.profile(r).values] + [
         column
         for column in free

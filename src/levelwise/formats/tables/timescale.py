@@ -56,6 +56,16 @@ class Timescale(NamedTuple):
     size: float = 1
     days: Sequence[tuple[date, date]] = ()
 
+    def extended(self, columns: int) -> Timescale:
+        """With so many more columns at its end, each as long as the last."""
+        days = [*self.days]
+        for _ in range(columns) if days else ():
+            step = days[-1][0] - days[-2][0]
+            days.append((days[-1][0] + step, days[-1][1] + step))
+        return self._replace(
+            columns=range(self.columns.start, self.columns.stop + columns), days=days
+        )
+
 
 def timescales(sheet: Sheet) -> Iterator[Timescale]:
     """From the top down."""

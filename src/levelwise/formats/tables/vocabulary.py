@@ -31,7 +31,7 @@ def vocabulary(names: Mapping[str, str]) -> Vocabulary:
 
 _ID = (
     "id, task id, activity id, issue key, job id, activity code, task code, nr, no, n°, nº, #, "
-    "number, task no, task number, task #, activity no, job no, code, key, vorgangs-id, "
+    "number, task no, task number, task #, activity no, job no, code, codes, key, vorgangs-id, "
     "vorgangsnummer, "
     "nummer, id de actividad, id de tarea, identificador, número, id d'activité, id de l'activité, "
     "id activité, identifiant, unique id, uid"
