@@ -29,6 +29,7 @@ def assigned_tasks(
             # A resource that comes a second time does so for the next task of that name.
             first = 0 if last is None else last.row + (person in people)
             task = next((each for each in shared[row] if in_order and each.row >= first), None)
+            task = task or (last if in_order and last in shared[row] else None)
             task = task or table.read(row, "task", directory.task)
             if task:
                 remarks.add(_BY_ORDER, task.label)

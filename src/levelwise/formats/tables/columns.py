@@ -10,6 +10,7 @@ from levelwise.formats.tables.by_cells import roles_by_cells
 from levelwise.formats.tables.concepts import IN_HEADINGS
 from levelwise.formats.tables.day_counts import share_agreeing
 from levelwise.formats.tables.demand_columns import RESOURCE_PREFIX, effort_columns
+from levelwise.formats.tables.events import event_columns
 from levelwise.formats.tables.fits import fits, is_timetable, names_by_number
 from levelwise.formats.tables.headings import KNOWN, suggestions
 from levelwise.formats.tables.neighbours import better_columns, side_lists
@@ -79,7 +80,7 @@ class Roles:
             ]:
                 self._state(role, column)
         table.beside = side_lists(table) - table.stated - table.added
-        self._taken |= table.beside
+        self._taken |= table.beside | self._take_events()
         self._by_headings()
         self._taken -= table.beside
         self._look_beside()
@@ -96,6 +97,22 @@ class Roles:
             elif found.meaning in _MEASURED and not found.unit:
                 unit = unit_within(table.titles[column]) or self._unit_by_dates(column)
                 table.headings[column] = found._replace(unit=unit)
+
+    def _take_events(self) -> set[int]:
+        """The two ends of each arrow in a network, which name it if they come first."""
+        table = self.table
+        if (first := event_columns(table)) is None or not self._taken.isdisjoint(
+            (first, first + 1)
+        ):
+            return set()
+        table.events = (first, first + 1)
+        table.used |= {first: "first event", first + 1: "last event"}
+        if first == 0:
+            column = table.add_column("Events", "id")
+            for row in table.rows:
+                table.read_as(row, column, f"{table.text(row, 0)}-{table.text(row, 1)}")
+            self.scores["id"] = CLEAR
+        return {*table.events, *table.added}
 
     def _unit_by_dates(self, column: int) -> str | None:
         """Bare durations may be hours or weeks, if the dates agree with those and not with days."""
@@ -272,7 +289,8 @@ class Roles:
             elif self._filled("duration") and starts.dated:
                 lengths = table.profile("duration")
                 found = share_agreeing(starts, ends, lengths, table.unit("duration")) >= 0.6
-                found |= self.scores[role] < CLEAR or 2 * lengths.fill < ends.fill
+                found |= min(self.scores[role], self.scores["duration"]) < CLEAR
+                found |= 2 * lengths.fill < ends.fill
             else:
                 found = not self._filled("duration") and (starts.dated or not starts.values)
             if found:

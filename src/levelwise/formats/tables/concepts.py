@@ -59,7 +59,7 @@ IN_HEADINGS = Lexicon(
         "aktivnost* úloha uzdevum* užduot* действи* операци* hoạt_động task* subtask* activit* job "
         "jobs action actions operation* todo to_do 공정 工程名 work_item work_package *aufgabe* "
         "vorgang* aktivit* arbeitspaket* tätigkeit* tarea* subtarea* actividad* tarefa* atividade* "
-        "tache* attivit* compito taak taken uppgift* oppgave* opgave* tehtävä zadani* czynnos* "
+        "tache* attivit* compito taak* taken uppgift* oppgave* opgave* tehtävä zadani* czynnos* "
         "ukol* cinnost* feladat* görev* faaliyet* kegiatan pekerjaan tugas công_việc nhiệm_vụ "
         "hạng_mục задач* работа работы работ мероприят* завдання робота εργασία 任务 任務 工作 "
         "活动 工序 タスク 作業 작업 업무 과제 งาน مهمة المهمة النشاط فعالیت משימה",
@@ -77,25 +77,27 @@ IN_HEADINGS = Lexicon(
         "sub": "sub 中項目 小項目 中分類 小分類 중분류 소분류 세부 二级 三级 子项 subphase "
         "subtask* subtarea* sous unter* подзадач* 子任务",
         "milestone": "milestone* meilenstein* hito* jalon* marco веха 里程碑 マイルストーン",
-        "id": "מזהה מספר رقم رمز شناسه ردیف ลำดับ κωδικός α_α 순번 연번 id ids no nr num number # "
-        "code codes key ref n nº sn sl nummer numero codigo cod clave codice kode kod notasi "
-        "symbol lp stt mã номер код 序号 编号 編號 番号 번호 identifi* kennung",
+        "id": "sorszám الرمز nro 項番 מזהה מספר رقم رمز شناسه ردیف ลำดับ κωδικός α_α 순번 연번 id "
+        "ids no nr num number # code codes key ref n nº sn sl nummer numero codigo cod clave "
+        "codice kode kod notasi symbol lp stt mã номер код 序号 编号 編號 番号 번호 identifi* "
+        "kennung",
         "WBS": "wbs edt eap psp сдр outline_number gliederungsnummer 개요_번호 大纲编号",
         "level": "階層 层级 層級 레벨 poziom úroveň level lvl ebene nivel niveau livello уровень "
         "级别 レベル",
         "parent": "parent übergeordnet* padre родител* 父任务 親",
-        "predecessors": "תלוי* תלות קודמ* السابق* التبعيات وابستگ* پیش_نیاز* งานก่อน predecesoare "
-        "εξαρτ* προηγούμεν* beroende* afhæng* avheng* riippu* függő* bağımlı* prasyarat phụ_thuộc "
-        "závisl* dependinț* ennen waiting_on waits_for comes_after 先决 前序 前导 前導 iepriekš* "
-        "ankstesn* eelnev* edeltä* föregå* forgænger* forgjenger* prethod* predhod* προαπαιτούμεν* "
-        "依賴 前提 prede* pred preds preced* depend* prereq* pre_req* blocked_by after previous "
-        "prior_task* prior_activit* vorgänger* vorgaenger* abhängig* voraussetz* anteces* anteced* "
-        "anterior* anterieur* previa* prelacion* requisito* dipend* voorganger* afhankelijk* "
-        "poprzed* zależn* předch* előzm* öncül* önceki pendahulu* mendahului sebelum* trước "
-        "предшеств* предыдущ* завис* поперед* 前置 紧前 先行 依存 依赖 선행 requis requise* "
-        "requires folgt",
-        "successors": "succes* sucesor* sucessor* blocking followed_by nachfolger* posterior* "
-        "następ* последоват* последующ* 后续 紧后 後続 후행",
+        "predecessors": "megelőz* voorafga* תלוי* תלות קודמ* السابق* التبعيات وابستگ* پیش_نیاز* "
+        "งานก่อน predecesoare εξαρτ* προηγούμεν* beroende* afhæng* avheng* riippu* függő* bağımlı* "
+        "prasyarat phụ_thuộc závisl* dependinț* ennen waiting_on waits_for comes_after 先决 前序 "
+        "前导 前導 iepriekš* ankstesn* eelnev* edeltä* föregå* forgænger* forgjenger* prethod* "
+        "predhod* προαπαιτούμεν* 依賴 前提 prede* pred preds preced* depend* prereq* pre_req* "
+        "blocked_by after previous prior_task* prior_activit* vorgänger* vorgaenger* abhängig* "
+        "voraussetz* anteces* anteced* anterior* anterieur* previa* prelacion* requisito* dipend* "
+        "voorganger* afhankelijk* poprzed* zależn* předch* előzm* öncül* önceki pendahulu* "
+        "mendahului sebelum* trước предшеств* предыдущ* завис* поперед* 前置 紧前 先行 依存 依赖 "
+        "선행 requis requise* requires folgt",
+        "successors": "opvolg* volgende suivant* siguiente* seguinte* következő* ardıl* succes* "
+        "sucesor* sucessor* blocking followed_by nachfolger* posterior* następ* последоват* "
+        "последующ* 后续 紧后 後続 후행",
         "owner": "participant* partecipant* teilnehm* beteiligt* участник* учасник* uczestni* "
         "deltag* deltak* deelnemer* anggota 参与 參與 참여 参加者 组员 組員 팀원 執行者 执行者 "
         "实施人 开发者 开发人 承办 主办 メンバー accountable allocated allocation allotted doer "
@@ -123,10 +125,11 @@ IN_HEADINGS = Lexicon(
         "crew* team* trade trades gang staff* role roles rol contractor* subcontractor* "
         "gewerk* kolonne cuadrilla* equipe equipes equipo equipos equipa equipment oficio metier "
         "squadra бригад* команда 班组",
-        "headcount": "worker* labor* labour* manpower men people persons personnel headcount fte "
-        "developers members employees workforce hands arbeiter* personal personen obrero* "
-        "trabajador* operari* personas pessoas ouvrier* personnes effectif* operai pracowni* "
-        "pekerja tenaga рабочи* человек численность 人数 人數 人员 人力 인원",
+        "headcount": "*عمال* کارگر* працівник* munkás* işçi* nhân_công worker* labor* labour* "
+        "manpower men people persons personnel headcount fte developers members employees "
+        "workforce hands arbeiter* personal personen obrero* trabajador* operari* personas pessoas "
+        "ouvrier* personnes effectif* operai pracowni* pekerja tenaga рабочи* человек численность "
+        "人数 人數 人员 人力 인원",
         "trade": "crane* excavator* truck* machine* loader* dozer* rig rigs pump* mixer* kran* "
         "bagger* maschine* grua* grue* mason* carpenter* electrician* plumber* welder* fitter* "
         "painter* engineer* technician* mechanic* operator* helper* analyst* programmer* "
@@ -158,14 +161,14 @@ IN_HEADINGS = Lexicon(
         "early": "early earliest frühest* tempran* cedo tot ранн* 最早",
         "late": "late latest spätest* tardi* tarde tard поздн* 最迟 最晚 最遅",
         "float": "float slack *puffer* holgura* folga* marge* резерв* 时差 余裕",
-        "other": "impact* slip* flag "
-        "cost* price* budget* rate amount salary usd eur *kosten* preis* cout couts prix "
-        "custo custos precio* valor стоимост* chi_phí biaya 成本 费用 費用 비용 created creation "
-        "creator modif* updated erstellt creacion criad* создан* 创建 作成 reporter watcher* "
-        "approv* varian* deviation delay* overdue elapsed crash* color* colour* email mail url "
-        "note notes comment* remark* bemerk* observ* priorit* priorid* importan* urgency risk* "
-        "weight* score* points rank* rating difficulty complexity value quantity qty volume year "
-        "version today atual critic* kritisch* hyperlink mode",
+        "other": "productiv* produtiv* produktiv* rendimi* rendement height width depth distance "
+        "impact* slip* flag cost* price* budget* rate amount salary usd eur *kosten* preis* cout "
+        "couts prix custo custos precio* valor стоимост* chi_phí biaya 成本 费用 費用 비용 created "
+        "creation creator modif* updated erstellt creacion criad* создан* 创建 作成 reporter "
+        "watcher* approv* varian* deviation delay* overdue elapsed crash* color* colour* email "
+        "mail url note notes comment* remark* bemerk* observ* priorit* priorid* importan* urgency "
+        "risk* weight* score* points rank* rating difficulty complexity value quantity qty volume "
+        "year version today atual critic* kritisch* hyperlink mode",
     }
 )
 

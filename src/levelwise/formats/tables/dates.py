@@ -33,15 +33,15 @@ _MONTH = re.compile(
     r"(?P<month>[^\W\d]{3,12}|\d\d?)(?:[.,]? (?:de )?|[/-])(?P<year>20\d\d)"
     r"|(?P<first>20\d\d)[/-](?P<second>\d\d?)"
 )
+_NUMBERED = re.compile(
+    r"(?:(?P<before>20\d\d)[ /-]?)?(?P<kind>q|w|[ck]w|week) ?(?P<number>\d\d?)"
+    r"(?:[ ,/-]+(?P<after>20\d\d))?"
+)
 _P6_MARKS = re.compile(r"( a|\s*\*)+$")
 _FILLERS = re.compile(
     r"(?<=\d)(st|nd|rd|th|er|o)\b|\b(de|del|of|at|um|г|года|р|r|ngay|thang|thg|nam)\b"
 )
 _UNIT_SIGNS = re.compile("(?<=\\d)\\s*(?:" + "|".join(map(folded, "년월일年月日号號")) + ")")
-_RANGE = re.compile(
-    r"\s+(?:[-–—→]|to|bis|au|al?)\s+|\s*[~～〜–→]\s*|(?<=[./]\d{4})-(?=\d)"
-    r"|(?<=[\d日号])[-至到](?=\d{4}[./年])|(?<=日)[-至到](?=\d)"
-)
 _NO_DATE = re.compile(r"(?i)(12:00(:00)? ?am|0?0:00(:00)?|0?0[./-]0?1[./-]1900|1/0/1900)")
 _SERIALS = (20_000, 80_000)  # the years 1954 to 2119, in a spreadsheet's count of days
 _SERIAL_ZERO = datetime(1899, 12, 30)
@@ -93,7 +93,23 @@ def looks_like_date(cell: Cell, expected: bool = False) -> bool:
     words = re.findall(r"[^\W\d]+", text.lower())
     if not (expected or all(map(is_english_month, words)) or _USUAL_SHAPE.search(text)):
         return False
-    return bool(readings(text) or readings(text, 2000) or whole_month(text))
+    return bool(readings(text) or readings(text, 2000) or whole_period(text))
+
+
+def whole_period(cell: Cell) -> tuple[date, date] | None:
+    """The first and the last day of a month, of `Q2 2027`, or of the working week `2027-W09`."""
+    found = _NUMBERED.fullmatch(folded(text_of(cell)[:30])) if isinstance(cell, str) else None
+    if found is None or not (found["before"] or found["after"]):
+        return whole_month(cell)
+    year, number = int(found["before"] or found["after"]), int(found["number"])
+    if found["kind"] == "q" and 0 < number < 5:
+        last = monthrange(year, 3 * number)[1]
+        return date(year, 3 * number - 2, 1), date(year, 3 * number, last)
+    try:
+        monday = date.fromisocalendar(year, number * (found["kind"] != "q"), 1)
+    except ValueError:
+        return None
+    return monday, monday + timedelta(days=4)
 
 
 def whole_month(cell: Cell) -> tuple[date, date] | None:
@@ -106,12 +122,6 @@ def whole_month(cell: Cell) -> tuple[date, date] | None:
     if not number or number > 12:
         return None
     return date(year, number, 1), date(year, number, monthrange(year, number)[1])
-
-
-def date_range(cell: Cell) -> tuple[str, str] | None:
-    """The two ends of `2027-03-01 - 2027-03-05`."""
-    ends = _RANGE.split(text_of(cell)[:100]) if isinstance(cell, str) else []
-    return (ends[0], ends[1]) if len(ends) == 2 and all(map(looks_like_date, ends)) else None
 
 
 def read_date(cell: Cell, order: str | None, year: int | None = None) -> When:

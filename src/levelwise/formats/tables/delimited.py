@@ -43,6 +43,8 @@ def read_delimited(data: bytes, path: Path, encoding: str | None) -> Book:
     if declared:
         text = text[declared.end() :]
     separator = declared[1] if declared else max(_SEPARATORS, key=lambda s: _fit(text, s))
+    if not declared and _fit(text, separator) == (0, 0) and _fit(text, " ")[0] > 1:
+        separator = " "
     check_cell_count(text.count(separator) + text.count("\n"), path)
     if text.count("\n") > MAX_LINES:
         raise InputError(f"the table is beyond the limit of {MAX_LINES:,} lines", file=path)
@@ -85,7 +87,7 @@ def _rows(text: str, separator: str, path: Path, first_line: int) -> tuple[Rows,
     padded = bool(re.search(rf'{re.escape(separator)} +"[^{re.escape(separator)}\n]', text))
     last = "\0end"
     source = io.StringIO(text.removesuffix("\n") + "\n" + last)
-    reader = csv.reader(source, delimiter=separator, skipinitialspace=padded)
+    reader = csv.reader(source, delimiter=separator, skipinitialspace=padded or separator == " ")
     rows: Rows = []
     lines = [first_line]
     try:

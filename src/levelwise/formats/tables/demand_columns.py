@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 from levelwise.formats.tables.concepts import IN_HEADINGS
 from levelwise.formats.tables.people import named_people
+from levelwise.formats.tables.persons import is_job, is_person
 from levelwise.formats.tables.profiles import looks_numeric
 from levelwise.formats.tables.sheets import folded, text_of
 from levelwise.formats.tables.table import Table
@@ -71,6 +72,10 @@ def demand_columns(
     undated = unknown if not table.profile("start").dated else []
     sure |= {c for c in undated if _TRADES.search(folded(table.titles[c]))}
     doers = {c for c in numeric if _DOER.search(table.titles[c]) and _idle(table, c)}
+    sure |= {
+        c for c in numeric if sure and is_job(table.titles[c]) and not _measures(table.titles[c])
+    }
+    sure |= {c for c in unknown if is_person(table.titles[c]) and _holds_shares(table, c)}
     sure |= doers if len(doers) > 2 and not table.has("resources") else set()
     found = named | {column: table.titles[column] for column in sure}
     return dict(sorted(found.items())), [column for column in unknown if column not in sure]
@@ -117,12 +122,22 @@ def _holds_words(table: Table, column: int) -> bool:
     return table.profile(column).share(lambda text: text[:2].isalpha() and len(text) > 1) > 0.5
 
 
+def _holds_shares(table: Table, column: int) -> bool:
+    """Parts of a person's time, unlike hours."""
+    cells = table.profile(column)
+    return max(cells.numbers) <= 1 or cells.share(lambda text: text.endswith("%")) == 1
+
+
+def _measures(title: str) -> bool:
+    return not IN_HEADINGS.concepts(title).isdisjoint(_OF_OTHER_THINGS)
+
+
 def _says_so(title: str) -> bool:
     said = IN_HEADINGS.concepts(title)
     if _NUMBERED.fullmatch(title):
         return True
     counted = "id" not in said or bool(said & {"headcount", "trade"}) or " of " in title.lower()
-    return bool(said & _OF_RESOURCES) and not said & _OF_OTHER_THINGS and counted
+    return bool(said & _OF_RESOURCES) and not _measures(title) and counted
 
 
 def _says_nothing(table: Table, column: int) -> bool:

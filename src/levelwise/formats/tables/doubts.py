@@ -14,6 +14,7 @@ from levelwise.formats.tables.fits import fits
 from levelwise.formats.tables.frames import rows_above
 from levelwise.formats.tables.links import named_in
 from levelwise.formats.tables.people import named_people
+from levelwise.formats.tables.persons import is_person
 from levelwise.formats.tables.phases import possible_phases
 from levelwise.formats.tables.profiles import looks_numeric, sample
 from levelwise.formats.tables.questions import Answer, Question
@@ -27,6 +28,13 @@ _OF_PEOPLE = {"owner", "resource", "crew", "headcount"}
 _NOT_PLANNED = {"other", "baseline", "early", "late"}
 _SEARCHED_COLUMNS = 40
 _MOST_NAMED = 4
+
+
+def _may_be_name(text: str) -> bool:
+    """It has capitals and small letters, or the shape of a name in a script without them."""
+    if text.lower() == text.upper() and not text.isascii() and text[0] >= "\u3040":
+        return is_person(text)
+    return not (text.isupper() or text.islower())
 
 
 class Doubts:
@@ -65,7 +73,7 @@ class Doubts:
         for column, said in self._aside.items() if not self._staffed else ():
             title, cells = self._table.titles[column], self._table.profile(column)
             unknown = not said and key(title) not in TASKS
-            proper = cells.share(lambda text: not (text.isupper() or text.islower())) > 0.7
+            proper = cells.share(_may_be_name) > 0.7
             proper |= cells.share(_INITIALS.fullmatch) > 0.7
             if unknown and proper and take_turns(self._table, column):
                 raise self._question(column, "may name people", {"resources": "they do the work"})

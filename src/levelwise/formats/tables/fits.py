@@ -9,14 +9,16 @@ from itertools import pairwise
 from statistics import median
 
 from levelwise.formats.tables.concepts import IN_HEADINGS, KINDS, STATES
-from levelwise.formats.tables.dates import date_range
+from levelwise.formats.tables.date_ranges import date_range
 from levelwise.formats.tables.lexicon import words_of
 from levelwise.formats.tables.periods import period_range
 from levelwise.formats.tables.profiles import Profile
 from levelwise.formats.tables.sheets import Cell, text_of
 from levelwise.formats.tables.values import is_mark, is_yes_or_no, unit_named
 
+_PERIODS = re.compile(r"(\d{1,3})( ?[-–~] ?\d{1,3})?")
 _CLOCK = re.compile(r"(?i)\d{1,2}:\d\d(:\d\d)? ?([ap]m)?")
+_TIMESTAMPS = 10**9  # the seconds since 1970 are more
 LOAD = re.compile(r"(\d+):(\d+(?:\.\d+)?)")  # GanttProject's resource and percentage
 
 
@@ -28,7 +30,7 @@ def fits(role: str, title: str, cells: Profile, sure: bool) -> bool:
     """`sure` says that the heading leaves little doubt, so that less is asked of the cells."""
     if role in ("start", "finish", "due date"):
         offsets = cells.mostly("number", "length") and not any(map(is_time_of_day, cells.values))
-        return cells.dated or (sure and offsets)
+        return cells.dated or (sure and offsets and max(cells.numbers, default=0) < _TIMESTAMPS)
     if role == "id" and "id" not in IN_HEADINGS.concepts(title) and not sure:
         return cells.share(lambda text: len(text) < 3 or re.fullmatch(r"\S*\d\S*", text)) >= 0.8
     if role == "name" and not sure and IN_HEADINGS.concepts(title) == {"id", "task"}:
@@ -42,9 +44,13 @@ def fits(role: str, title: str, cells: Profile, sure: bool) -> bool:
 
 def counts_periods(title: str, cells: Profile) -> str | None:
     """The unit of a column such as `Week` whose numbers rise down the table."""
-    numbers, named = cells.numbers, IN_HEADINGS.concepts(title) == {"period"}
-    rising = len(set(numbers)) > 2 and numbers == sorted(numbers) and numbers[-1] < 200
-    return unit_named(title) if named and rising and cells.mostly("number") else None
+    found = [match for text in cells.texts if (match := _PERIODS.fullmatch(text))]
+    firsts, ranges = [int(match[1]) for match in found], sum(bool(match[2]) for match in found)
+    rising = len(set(firsts)) > 2 and firsts == sorted(firsts) and 2 * len(found) > len(cells.texts)
+    # Under a plural, numbers are lengths unless they are ranges that reach far.
+    said = IN_HEADINGS.concepts(title)
+    named = said == {"period"} or (said == {"days"} and 2 * ranges > len(found) and firsts[-1] > 5)
+    return unit_named(title) if rising and named else None
 
 
 def is_timetable(cells: Profile) -> bool:

@@ -11,6 +11,7 @@ from levelwise.formats.tables.dates import When
 from levelwise.formats.tables.demand_columns import effort_columns
 from levelwise.formats.tables.details import Details
 from levelwise.formats.tables.directory import Directory
+from levelwise.formats.tables.events import arrow_links
 from levelwise.formats.tables.in_dates import Dating
 from levelwise.formats.tables.lengths import Lengths
 from levelwise.formats.tables.links import Links
@@ -24,7 +25,7 @@ from levelwise.formats.tables.roles import Tables
 from levelwise.formats.tables.rows import TaskRows, skipped_rows
 from levelwise.formats.tables.skills import Skills
 from levelwise.formats.tables.table import Table
-from levelwise.formats.tables.unheaded_links import arrow_links, find_predecessors
+from levelwise.formats.tables.unheaded_links import find_predecessors
 from levelwise.formats.tables.values import yes_or_no
 from levelwise.formats.tables.vocabulary import key
 from levelwise.formats.tables.working_week import WorkingTime, work_calendar
@@ -67,7 +68,9 @@ class Gathering:
         links.read_columns(
             table, [t for t in rows.tasks if t not in inactive], rows.unplanned, remarks
         )
-        stated = links.checked() or arrow_links(table, rows.tasks, remarks)
+        stated = links.checked()
+        if table.events or not stated:
+            stated = [*dict.fromkeys([*stated, *arrow_links(table, rows.tasks, remarks)])]
         left_out = inactive | rows.pass_over({task for link in stated for task in link[:2]})
         tasks = [task for task in rows.tasks if task not in left_out]
         if not tasks:

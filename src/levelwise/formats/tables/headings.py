@@ -168,6 +168,8 @@ def suggestions(title: str) -> dict[str, float]:
         waits = bool(link["inward"]) != ("depend" in link["kind"])
         return {"predecessors" if waits else "successors": KNOWN} if binding else {}
     concepts = IN_HEADINGS.concepts(title) | _mistyped(title)
+    if key(title) == "relatedissues":
+        return {"predecessors": 50}
     if "dependents" in words_of(title):
         concepts = frozenset({"successors"})
     said = {concept.replace(" ", "_") for concept in concepts}

@@ -20,10 +20,12 @@ from levelwise.plans.remarks import Remarks, loop_text
 
 _KINDS = vocabulary(
     {
-        "FS": "fs, ea, fc, fd, ti, fi, он, finish to start, finish-start, pr_fs, ende-anfang",
-        "SS": "ss, aa, cc, dd, ii, нн, start to start, start-start, pr_ss, anfang-anfang",
-        "FF": "ff, ee, tt, оо, finish to finish, finish-finish, pr_ff, ende-ende",
-        "SF": "sf, ae, cf, df, it, if, но, start to finish, start-finish, pr_sf, anfang-ende",
+        "FS": "fs, zr, as, ea, fc, fd, ti, fi, он, "
+        "finish to start, finish-start, pr_fs, ende-anfang",
+        "SS": "ss, rr, aa, cc, dd, ii, нн, start to start, start-start, pr_ss, anfang-anfang",
+        "FF": "ff, zz, ee, tt, оо, finish to finish, finish-finish, pr_ff, ende-ende",
+        "SF": "sf, rz, sa, ae, cf, df, it, if, но, "
+        "start to finish, start-finish, pr_sf, anfang-ende",
     }
 )
 _KIND = "|".join(name for name in _KINDS if len(name) == 2)
@@ -39,6 +41,23 @@ _ROUGHLY = re.compile(
 _AND = re.compile(r"\s(?:and|und|y|et)\s|[&/]", re.IGNORECASE)
 _NO_TASK = {"0", "", "start", "begin", "inicio", "debut", "end", "finish", "fin", "ende", "no", "x"}
 _GANTT_PROJECT = re.compile(r"(\d+)-(fs|ss|ff|sf)(?:[=>](-?)p(-?\d+)d)?")
+_TASK_WORDS = {
+    "#",
+    "after",
+    "nach",
+    "apres",
+    "task",
+    "tasks",
+    "activity",
+    "activities",
+    "job",
+    "id",
+}
+_TASK_WORDS |= {"aufgabe", "vorgang", "tarea", "actividad", "atividade", "tache"}
+_RELATION = re.compile(
+    r"(?P<kind>Follows|Precedes|Blocks|Blocked by|Related to|Duplicate\w* ?\w*|Copied \w+) "
+    r"(?:\((?P<lag>\d+) days?\) )?#(?P<id>\d+)"
+)
 _HYPHENATED = re.compile(r"[A-Za-z]\d*(-[A-Za-z]\d*)*")
 _LONGEST_ENDING = 50
 _MOST_COMMAS_IN_A_NAME = 6
@@ -60,6 +79,8 @@ class Links:
         self._directory, self._notation = directory, notation
         self._found: dict[LinkRow, tuple[Table, int, str | int]] = {}
         self._stated_by: dict[tuple[TaskRow, TaskRow], tuple[Table, str | int]] = {}
+        self._prefixes = _TASK_WORDS  # as in `Task 3`
+        self._in_swedish = False  # where `AA` joins two finishes, and not two starts
         self._hyphens_part = False  # `C-E` is two tasks, since no cell has another separator
 
     def read_sheet(self, table: Table) -> None:
@@ -79,6 +100,8 @@ class Links:
         for meaning in filter(table.has, ("predecessor details", "predecessors", "successors")):
             for column in table.every(meaning):
                 semicolons = uses_semicolons(table, column)
+                self._in_swedish = "foregaende" in folded(table.title(column))
+                self._prefixes = _TASK_WORDS | {folded(table.titles[0])}
                 self._hyphens_part = table.profile(column).share(_HYPHENATED.fullmatch) == 1
                 if self._holds_prose(table, column, semicolons):
                     remarks.add("These columns name no task, so give no links", table.title(column))
@@ -150,6 +173,8 @@ class Links:
 
     def _list(self, cell: Cell, semicolons: bool) -> list[Reference]:
         text = text_of(cell)
+        if "(" in text or "#" in text:
+            text = _bare_list(text)
         if exact := self._directory.exactly(text.split(";" if semicolons else ",")):
             return [*map(Reference, exact)]
         if whole := self._directory.find(text):
@@ -208,6 +233,11 @@ class Links:
         if task := self._directory.find(text.strip()):
             return Reference(task)
         text = folded(text).replace("−", "-").replace("–", "-")
+        word, rest = ("#", text[1:]) if text[:1] == "#" else text.partition(" ")[::2]
+        if word in self._prefixes and (bare := self._reference(rest)):
+            return bare
+        text = re.sub(r"^(fs|ss|ff|sf)[ :]+([\w.]+)", r"\2 \1", text)
+        text = re.sub(r"(?<=\d)aa", "ff", text) if self._in_swedish else text
         text = re.sub(rf"^(\d+)_({_KIND})_\+?(-?\d+)$", r"\1\2 \3", text)  # Gantt Excel
         text = re.sub(rf"^\(({_KIND})\) ?(.+)", r"\2 \1", text)
         if coded := _GANTT_PROJECT.fullmatch(text):
@@ -230,6 +260,20 @@ class Links:
         if percent := re.fullmatch(r"(.*)%", text_of(cell)):
             return Lag(percent=self._notation.signed(percent[1]))
         return Lag(self._notation.length(cell, unit or self._notation.unit))
+
+
+def _bare_list(text: str) -> str:
+    """Without Notion's addresses, and of Redmine's relations only those that a task waits for."""
+    text = re.sub(r" \(https?://[^()]*\)", "", text)
+    relations = [_RELATION.fullmatch(part.strip()) for part in text.split(",")]
+    if not any(relations):
+        return text
+    awaited = (
+        part if found is None else found["id"] + (f"FS+{found['lag']}d" if found["lag"] else "")
+        for part, found in zip(text.split(","), relations)
+        if found is None or found["kind"] in ("Follows", "Blocked by")
+    )
+    return ",".join(awaited)
 
 
 def _endings(text: str) -> Iterator[re.Match[str]]:

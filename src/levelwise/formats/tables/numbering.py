@@ -159,6 +159,8 @@ def _chosen(table: Table, tasks: list[TaskRow], candidates: Iterator[Numbering])
     numbering, fit = likely[0]
     if fewest:
         sound = [other for other, fit in fits.values() if not fit.senseless]
+        if len(sound) == 1 and sound[0].name not in NUMBERINGS and fewest == len(mentions) > 1:
+            return sound[0]  # the only column that has these numbers at all
         for other in sound[:2]:
             table.faults.offer(f"If the links count {other.meaning}", _option(other))
     elif blank := [n for n, _ in likely if n.name.startswith("all-") and _is_exported(table)]:

@@ -87,7 +87,8 @@ class Names:
     def __init__(
         self, cells: Iterable[str], is_listed: Callable[[str], bool], owners: bool
     ) -> None:
-        self._is_listed, self._owners = is_listed, owners
+        self._is_listed, self._owners, cells = is_listed, owners, [*cells]
+        self._family_first = _are_family_first(cells)
         pieces = {plain_name(piece) for cell in cells for piece in self._pieces(cell)}
         self._company = defaultdict(set)  # the pieces in which each part occurs
         for piece in pieces:
@@ -99,18 +100,21 @@ class Names:
         parts = (part for piece in self._pieces(text) for part in self._team(piece))
         if self._owners:  # `Front end: Ann` is Ann
             parts = (re.sub(r"^[^:：]+[:：]\s*(?=[^\W\d])", "", part) for part in parts)
-        if self._owners:  # and so is `Ann (lead)`, if she also occurs alone
+        if self._owners:  # and so is `Ann (lead)`, if she also occurs otherwise
             parts = (self._without_remark(part) for part in parts)
         return [self._split(part) for part in parts if not _is_nobody(part)]
 
     def _without_remark(self, part: str) -> str:
         bare = re.sub(r"\s*\(\D*\)$", "", part)
-        return bare if self._company.get(plain_name(bare)) else part
+        remarks = sum(name.startswith(plain_name(bare) + " (") for name in self._company)
+        return bare if self._company.get(plain_name(bare)) or remarks > 1 else part
 
     def _pieces(self, text: str) -> list[str]:
         if printed := _PRINTED.fullmatch(text):
             text = re.sub("['\"]", "", printed[1])
-        if ";" in text:
+        elif (listed := re.fullmatch(r"\[([^\[\]]+)\]", text)) and _lists_persons(listed[1]):
+            text = listed[1]
+        if ";" in text or self._family_first:
             return [piece.strip() for piece in re.split(r"[;\n]", text)]
         pieces: list[str] = []
         for piece in _LIST_MARK.split(text):
@@ -161,6 +165,22 @@ class Names:
             if match := _COUNTED.fullmatch(piece.strip()):
                 return match["name"], match["units"]
         return piece, None
+
+
+def _lists_persons(text: str) -> bool:
+    """Unlike a template's `[Name]`."""
+    return "," in text or is_person(text)
+
+
+def _are_family_first(cells: list[str]) -> bool:
+    """Whether all are written like `Lee, Ann`, so that a comma does not part two people."""
+    names = {name.strip() for cell in cells for name in cell.split(";")}
+    pairs = [name.split(",") for name in names if not means_everybody(name)]
+    if not pairs or any(len(pair) != 2 for pair in pairs):
+        return False
+    family, given = ({pair[part].strip() for pair in pairs} for part in (0, 1))
+    known = [sum(map(is_person, each)) / len(each) for each in (family, given)]
+    return family.isdisjoint(given) and known[0] < 0.3 and known[1] >= 0.5
 
 
 def _is_nobody(name: str) -> bool:

@@ -19,6 +19,7 @@ from levelwise.formats.tables.in_steps import InSteps
 from levelwise.formats.tables.notation import Notation
 from levelwise.formats.tables.questions import Question
 from levelwise.formats.tables.roles import sort_sheets
+from levelwise.formats.tables.rows import skipped_rows
 from levelwise.formats.tables.sheets import Faults
 from levelwise.formats.tables.table import Table
 from levelwise.formats.tables.tidying import add_times_of_day, tidy
@@ -71,7 +72,7 @@ def _understood(data: bytes, path: Path, options: ReadOptions) -> Understood:
     faults.way_out = partial(ways_out, table)
     skip_cells(table, options.skip_cells)
     for each in tables.all:
-        each.check_shape()
+        each.check_shape(skipped_rows(table, options.skip_rows) if each is table else ())
     tidy(table)
     notation = Notation(tables.all, options)
     add_times_of_day(table, notation)

@@ -44,7 +44,7 @@ class Resources:
         self._lists: dict[Cell, list[tuple[str, float | None]]] = {}
 
     def read_sheet(self, table: Table) -> None:
-        notation, seen = self._notation, set()
+        notation, seen = self._notation, dict[tuple[str, str], tuple[str, list[str]]]()
         label = "name" if table.has("name") else "id"
         for row in table.rows:
             name, code = table.text(row, label), plain_name(table.text(row, "id"))
@@ -58,9 +58,14 @@ class Resources:
             if plain_name(table.text(row, "type")) in _NOT_LEVELED:
                 self._materials.add(plain_name(name))
                 continue
-            if (plain_name(name), table.text(row, "from")) in seen:
+            said = [
+                table.text(row, meaning) for meaning in ("limit", "cost", "threshold", "skills")
+            ]
+            first = seen.setdefault((plain_name(name), table.text(row, "from")), (code, said))
+            if first != (code, said) and first[1] == said:
+                self._remarks.add("These are listed twice, and count as one resource", name)
+            elif first[1] is not said:
                 table.fault(row, label, "is listed twice")
-            seen.add((plain_name(name), table.text(row, "from")))
             resource, limit = self._named(name), table.read(row, "limit", notation.units)
             self._listed.add(resource.id)
             if since := table.read(row, "from", notation.time):

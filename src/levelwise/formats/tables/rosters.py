@@ -52,6 +52,9 @@ def roster_on(sheet: Sheet, tasks: Table) -> Roster | None:
     if not people:
         return None
     table = Table(sheet, {}, tasks.faults, Frame(header, titles, len(sheet.rows)))
+    persons = [*zip(*(table.profile(column).cells for column in people))]
+    if 2 * len(set(persons)) < len(persons):
+        return None
     known = {plain(text_of(cell)) for cell in tasks.cells("id", "name", "WBS")}
     for column, concepts in enumerate(said):
         cells = table.profile(column)

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple, TypeVar
 
 from levelwise.formats.tables.headings import heading, suggestions
-from levelwise.formats.tables.profiles import Profile, sample
+from levelwise.formats.tables.profiles import Profile, kind_of, sample
 from levelwise.formats.tables.sheets import BadValue, Cell, Faults, Sheet, column_letters, text_of
 from levelwise.formats.tables.values import is_nothing
 from levelwise.formats.tables.vocabulary import Vocabulary
@@ -84,6 +84,7 @@ class Table:
         self.beside: set[int] = set()  # those of a list that stands beside the table
         self.chart: set[int] = set()  # those of the bars that give the tasks their times
         self.skipped: set[tuple[int, int]] = set()  # the cells that the user has left out
+        self.events: tuple[int, int] | None = None  # the columns of each arrow's two ends
         self.shifted = False  # some rows have their cells in other columns
         self.remarks: list[str] = []
         self.name_columns: dict[int, int] = {}  # of the rows whose name stands in another
@@ -220,7 +221,7 @@ class Table:
         value = repr(text if len(text) <= 80 else text[:77] + "...") if text else "the empty cell"
         self.faults.add(self.sheet, row, position, place, f"{value} {cause}")
 
-    def check_shape(self) -> None:
+    def check_shape(self, skipped: Container[int] = ()) -> None:
         """A text row with cells beyond the header has probably slipped."""
         for meaning, first in self.columns.items():
             for column, title in enumerate(self.titles):
@@ -235,10 +236,18 @@ class Table:
         width = max(len(self.sheet.rows[self.header]), len(self.titles))
         for row in self.rows:
             for column, cell in enumerate(self.sheet.rows[row][width:], width):
-                if text_of(cell):
+                if text_of(cell) and row not in skipped and not self._runs_on(row, width):
                     cause = "lies beyond the header; put a cell that holds the separator in quotes"
                     self.fault(row, column, cause)
                     break
+
+    def _runs_on(self, row: int, width: int) -> bool:
+        """Whether only a comment in the last column has fallen apart, since all other cells fit."""
+        if not re.search(r"(?i)not[ei]|comm?ent|remar|bemerk|observ", "".join(self.titles[-1:])):
+            return False
+        kinds = ((kind_of(self.raw(row, c)), self.profile(c).kinds) for c in range(width - 1))
+        usual = all(kind == "empty" or counts[kind] > counts.total() / 2 for kind, counts in kinds)
+        return usual and width - 1 not in self.columns.values() and self.filled(row, width - 1)
 
     def _rivals(self, meaning: str, first: int, column: int) -> bool:
         """Whether nothing tells which of two columns with one heading has the meaning."""

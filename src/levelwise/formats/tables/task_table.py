@@ -15,6 +15,7 @@ from levelwise.formats.tables.day_counts import share_in_order
 from levelwise.formats.tables.demand_columns import effort_columns
 from levelwise.formats.tables.fits import fits
 from levelwise.formats.tables.frames import frames, next_table, rows_above
+from levelwise.formats.tables.headings import suggestions
 from levelwise.formats.tables.numbering import NUMBERINGS
 from levelwise.formats.tables.profiles import kind_of
 from levelwise.formats.tables.questions import Answer, Question
@@ -278,6 +279,11 @@ def _missing(roles: Roles, several: bool) -> Question:
         cause = "no column with the duration was found, nor a start and a finish"
     if any(kind_of(table.titles[column]) in ("date", "number") for column in guess.values()):
         cause, guess = "the table has no header; put a row of headings above it", {}
+    down = {role for text in table.profile(0).texts[:8] for role in suggestions(text)}
+    if down >= {"duration", "predecessors"} or (
+        down >= {"start", "finish"} and len(table.rows) < 8
+    ):
+        cause, guess = "the tasks stand side by side; transpose them, so that each has a row", {}
     options: dict[str, object] = {"column": {r: table.title(c) for r, c in guess.items()}}
     options |= {"sheet": table.sheet.name} if several else {}
     meaning = " and ".join(f"'{table.title(c)}' is the {role}" for role, c in guess.items())

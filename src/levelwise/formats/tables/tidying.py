@@ -7,7 +7,8 @@ from datetime import date, datetime, time, timedelta
 from itertools import pairwise
 
 from levelwise.formats.tables.concepts import IN_HEADINGS
-from levelwise.formats.tables.dates import date_range, is_zero_date, whole_month
+from levelwise.formats.tables.date_ranges import date_range
+from levelwise.formats.tables.dates import is_zero_date, whole_period
 from levelwise.formats.tables.fits import counts_periods, is_time_of_day
 from levelwise.formats.tables.headings import suggestions
 from levelwise.formats.tables.notation import Notation
@@ -32,7 +33,7 @@ def tidy(table: Table) -> None:
             cell: None for cell in cells if is_zero_date(cell) or (dated and _is_residue(cell))
         }
         for cell in cells if dated else ():
-            if month := whole_month(cell):
+            if month := whole_period(cell):
                 meant[cell] = month["start" not in meaning]
         for row in table.rows if meant else ():
             if table.raw(row, column) in meant:

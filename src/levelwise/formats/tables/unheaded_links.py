@@ -1,29 +1,25 @@
-"""Links that no heading announces: a column that names earlier tasks, or arrows such as `1-2`."""
+"""Links that no heading announces: a column that names earlier tasks, or later ones."""
 
 from __future__ import annotations
 
-import re
-from collections import defaultdict
+from itertools import pairwise
 
 from levelwise.formats.tables.concepts import IN_HEADINGS
-from levelwise.formats.tables.content import Lag, LinkRow, TaskRow
+from levelwise.formats.tables.content import TaskRow
 from levelwise.formats.tables.dates import When
 from levelwise.formats.tables.directory import plain
 from levelwise.formats.tables.links import named_in
 from levelwise.formats.tables.profiles import SAMPLE_SIZE
 from levelwise.formats.tables.table import Table
-from levelwise.plans.remarks import Remarks
 
 Pair = tuple[TaskRow, TaskRow]
-
-_ARROW = re.compile(r"\(?(\d+) ?(?:[-–,→]|->) ?(\d+)\)?")
 
 
 def find_predecessors(table: Table, tasks: list[TaskRow]) -> None:
     """Gives the role to a column in which every cell names other tasks, and to those after it.
 
     Single names may as well be parents or amounts. So some cell must name several tasks above it,
-    or the tasks must start just after those that they name.
+    or the tasks must start just after those that they name, or most name their neighbour.
     """
     if table.has("predecessors", "successors", "predecessor details"):
         return
@@ -36,7 +32,9 @@ def find_predecessors(table: Table, tasks: list[TaskRow]) -> None:
         if table.has("predecessors"):
             if not pairs or not all(_gap(*pair) >= 0 for pair in pairs):
                 return
-        elif not (_are_lists(pairs) or _follow_directly(pairs)):
+        elif _form_chains([pair[::-1] for pair in pairs], tasks):
+            return table.give(column, "successors")
+        elif not (_are_lists(pairs) or _follow_directly(pairs) or _form_chains(pairs, tasks)):
             continue
         table.give(column, "predecessors")
 
@@ -61,6 +59,13 @@ def _are_lists(pairs: list[Pair]) -> bool:
     return upward and 1 < len({after for _, after in pairs}) < len(pairs)
 
 
+def _form_chains(pairs: list[Pair], tasks: list[TaskRow]) -> bool:
+    """All lead down the table, and most from one task to the very next, as no amounts would."""
+    next_ones = set(pairwise(tasks)).intersection(pairs)
+    downward = all(before.row < after.row for before, after in pairs)
+    return downward and len(next_ones) > max(len(pairs) / 2, min(3, len(tasks) - 2))
+
+
 def _follow_directly(pairs: list[Pair]) -> bool:
     direct = sum(0 <= _gap(*pair) <= 4 for pair in pairs)
     return len({before for before, _ in pairs}) > 3 and direct >= 0.7 * len(pairs)
@@ -71,26 +76,3 @@ def _gap(before: TaskRow, after: TaskRow) -> int:
     if isinstance(before.finish, When) and isinstance(after.start, When):
         return (after.start.moment - before.finish.moment).days
     return -1
-
-
-def arrow_links(table: Table, tasks: list[TaskRow], remarks: Remarks) -> list[LinkRow]:
-    """In an activity-on-arrow network, `2-3` follows every activity that ends in event 2."""
-    if table.holds("predecessors", "successors") or table.profile("start").values:
-        return []
-    for label in (lambda task: task.id, lambda task: task.name):
-        arrows = {
-            t: m for t in tasks if (m := _ARROW.fullmatch(label(t))) and int(m[1]) < int(m[2])
-        }
-        if len(arrows) == len(tasks) > 2:
-            ending = defaultdict(list)
-            for task, arrow in arrows.items():
-                ending[arrow[2]].append(task)
-            remarks.add(
-                "Links follow from the events of each activity", tasks[0].label + " and so on"
-            )
-            return [
-                LinkRow(before, task, "FS", Lag(), None)
-                for task, arrow in arrows.items()
-                for before in ending[arrow[1]]
-            ]
-    return []

@@ -50,7 +50,7 @@ _UNITS = _spellings(
     "*ouvres *ouvrees *ouvrables *util *uteis *lavorativi *kerja раб*"
 )
 _ELAPSED = _spellings(
-    "e* elapsed* calendar* f* kalender* *t *natural *naturales *calendario *corridos *-e *ecoule "
+    "e* elapsed* calendar* f* kalender* *t *natural *naturales *calendario *corridos *d *-e *ecoule "
     "*ecoules *ecoulee *ecoulees *calendaire *calendaires"
 ) | {"je": "day"}
 _OF_WORK = _spellings("man* person* labor* labour* mann* personen* *homme *hommes *hombre")
@@ -58,21 +58,7 @@ _ELAPSED_MINUTES = {"minute": 1, "hour": 60, "day": 1440, "week": 10_080, "month
 _NOTHING = {"", "-", "--", "–", "—", "n/a", "n.a.", "na", "nan", "nv", "nod", "null", "none"}
 _NOTHING |= {"keine", "ninguno", "ninguna", "aucun", "aucune", "nenhum", "nenhuma", "nessuno"}
 _NOTHING |= {"---", "_", "/", "?", "nil", "nat", "geen", "brak", "yok", "нет", "无", "なし", "없음"}
-_NOTHING |= {
-    "//",
-    "??",
-    "???",
-    "----",
-    "-----",
-    "n/d",
-    "n.d.",
-    "s/o",
-    "ー",
-    "－",
-    "—",
-    "無",
-    "không",
-}
+_NOTHING |= {"//", "??", "???", "n/d", "n.d.", "s/o", "ー", "－", "無", "không", "[]"}
 _YES = {"yes", "y", "true", "1", "x", "ja", "wahr", "si", "verdadero", "oui", "vrai"}
 _YES |= {"sim", "tak", "да", "是", "✓", "✔", "☑", "✅"}
 _NO = {"no", "n", "false", "0", "nein", "falsch", "falso", "non", "faux", "nao", "nie", "否"}
@@ -87,6 +73,9 @@ _RANGE = re.compile(
 _THREE_POINTS = re.compile(
     r"[(\[]? ?(\d+(?:\.\d+)?) ?([,;/-]) ?(\d+(?:\.\d+)?) ?\2 ?(\d+(?:\.\d+)?) ?[)\]]?( ?[^\W\d]*)"
 )
+_ISO_8601 = re.compile(
+    r"p(?=t?\d)(?:(\d+)w)?(?:(\d+)d)?t?(?:(\d+)h)?(?:(\d+)m)?(?:0s)?"
+)  # ISO 8601
 _IN_WORDS = {
     word: number
     for number, words in {
@@ -140,7 +129,9 @@ def is_nothing(cell: Cell) -> bool:
     if not isinstance(cell, str):
         return cell is None
     if cell.isascii():
-        return len(text := cell.strip()) < 8 and text.lstrip("'").lower() in _NOTHING
+        if len(text := cell.strip()) < 8 and text.lstrip("'").lower() in _NOTHING:
+            return True
+        return text[-2:-1] == "-" and not text.strip("-:")
     return len(text := text_of(cell)) < 8 and text.casefold() in _NOTHING
 
 
@@ -269,6 +260,9 @@ class Numbers:
         text = _plain(re.sub("(?<=[0-9])(?=[¼½¾])", " ", text)).replace("\u2044", "/")
         text = re.sub(r"^(~|ca\.?|approx\.?|about) ?", "", text)
         text = in_figures(text) or text
+        if standard := _ISO_8601.fullmatch(text):
+            text = "".join(f"{n}{unit}" for n, unit in zip(standard.groups(), "wdhm") if n) or "0"
+        text = re.sub(r"(?<=days) (\d\d):(\d\d):00$", r" \1h \2m", text)
         text = re.sub(r"(?<=[a-z]{2})(,| ?[&+]| and| und| y| et) (?=\d)", " ", text)
         if (period := _PERIOD.fullmatch(text)) and period[1] in _UNITS:
             return Length(int(period[2]) * self._size(period[1]))

@@ -12,9 +12,9 @@ from levelwise.formats.tables.calendar_names import weekdays_named
 from levelwise.formats.tables.dates import When
 from levelwise.formats.tables.day_counts import WEEKS, Count, Stated, agreements, days_in
 from levelwise.formats.tables.notation import Notation
+from levelwise.formats.tables.periods import period_range
 from levelwise.formats.tables.sheets import BadValue, folded, text_of
 from levelwise.formats.tables.table import Table
-from levelwise.formats.tables.values import unit_within
 from levelwise.kernels.compiling import loading_clock
 from levelwise.model.errors import InputError
 from levelwise.plans.plan import DAY, OFFICE_HOURS, Shifts, WorkCalendar
@@ -72,7 +72,8 @@ def _last_period(table: Table, notation: Notation) -> int:
     columns = [table.profile(end) for end in ("start", "finish")]
     if columns[0].dated or not all(column.mostly("number", "length") for column in columns):
         return 0
-    named = unit_within(columns[1].texts[0]) if columns[1].texts[0][0].isalpha() else None
+    period = period_range(columns[1].texts[0])
+    named = period and period[0].split()[0]
     numbers = ([re.findall(r"\d+", text_of(cell)) for cell in each.cells] for each in columns)
     spans = [(int(a[0]), int(b[0])) for a, b in zip(*numbers) if len(a) == len(b) == 1]
     starts = {start for start, _ in spans}

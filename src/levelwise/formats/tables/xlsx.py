@@ -8,7 +8,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
 
@@ -64,14 +64,15 @@ class Package:
         """Adds signs of an outline and the fills of bars."""
         sizes = {entry.filename: entry.file_size for entry in self._zip.infolist()}
         if sizes[_ODS_CONTENT] <= _MOST_STYLED:
-            styles = self._tree(_ODS_STYLES) if _ODS_STYLES in sizes else None
-            with naming_damage(self._path):
+            # The cells have been read, so a file whose formats are damaged is still of use.
+            with suppress(InputError), naming_damage(self._path):
+                styles = self._tree(_ODS_STYLES) if _ODS_STYLES in sizes else None
                 add_looks(sheets, self._tree(_ODS_CONTENT), styles)
 
     def complete(self, sheet: Sheet) -> None:
         """Adds signs of an outline, and errors and unsaved values, which would pass for empty."""
         with naming_damage(self._path):
-            formats = self._tree(_STYLES).iterfind("{*}cellXfs/{*}xf")
+            formats = style_list(self._tree(_STYLES), "cellXfs")
             alignments = (format.find("{*}alignment") for format in formats)
             indents = [0 if a is None else int(a.get("indent", 0)) for a in alignments]
             part = self._parts[sheet.name]
@@ -83,16 +84,16 @@ class Package:
 
     def _add_emphasis(self, sheet: Sheet, part: str) -> None:
         styles = self._tree(_STYLES)
-        weights = [font.find("{*}b") for font in styles.iterfind("{*}fonts/{*}font")]
+        weights = [font.find("{*}b") for font in style_list(styles, "fonts")]
         fonts = {
             str(n) for n, b in enumerate(weights) if b is not None and b.get("val") not in _OFF
         }
-        formats = enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
+        formats = [*enumerate(style_list(styles, "cellXfs"))]
         bold = {str(number) for number, format in formats if format.get("fontId") in fonts}
-        colours = dict(enumerate(map(_colour, styles.iterfind("{*}fills/{*}fill"))))
+        colours = dict(enumerate(map(_colour, style_list(styles, "fills"))))
         fills = {
             str(number): colour
-            for number, format in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
+            for number, format in formats
             if (colour := colours.get(int(format.get("fillId", 0))))
         }
         for row, element in rows_of(self._tree(part)).items():
@@ -135,6 +136,16 @@ class Package:
             for attribute, value in sheet.items()
             if attribute.endswith("}id")
         }
+
+
+def style_list(styles: Element, name: str) -> list[Element]:
+    """The fonts, fills, borders or formats, which others name by their position.
+
+    Hancom's programs wrap some of them, with a plain one for other programs to fall back on.
+    """
+    return [
+        next(entry.iterfind("{*}Fallback/*"), entry) for entry in styles.iterfind(f"{{*}}{name}/*")
+    ]
 
 
 def _colour(fill: Element) -> str | None:

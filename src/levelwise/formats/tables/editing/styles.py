@@ -7,6 +7,7 @@ from copy import deepcopy
 from functools import cache
 
 from levelwise.formats.tables.editing.parts import STYLES, Parts, child, element
+from levelwise.formats.tables.xlsx import style_list
 from levelwise.formats.xml_text import Element
 
 _BUILT_IN_DATES = {*range(14, 23), *range(27, 37), *range(50, 59)}
@@ -16,11 +17,10 @@ _LITERALS = re.compile(r'"[^"]*"|\\.|\[[^\]]*\]')
 class Styles:
     def __init__(self, parts: Parts) -> None:
         self._parts, self._root = parts, parts.tree(STYLES)
-        self._formats = self._root.findall("{*}cellXfs/{*}xf")
+        self._formats = style_list(self._root, "cellXfs")
         if not self._formats:
             raise KeyError("it has no cell formats")
-        fills = self._root.iterfind("{*}fills/{*}fill")
-        borders = self._root.iterfind("{*}borders/{*}border")
+        fills, borders = (style_list(self._root, name) for name in ("fills", "borders"))
         self._fills = {str(number) for number, fill in enumerate(fills) if _paints(fill)}
         self._borders = {
             str(number)
