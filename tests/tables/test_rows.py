@@ -29,10 +29,13 @@ def test_a_table_below_is_not_read_as_tasks(read, other):
 def test_bad_cells_can_be_done_without(read):
     table = "ID,Task,Start,End,After\n1,a,2027-03-01,2027-03-02,9\n2,b,2027-03-09,2027-03-04,\n"
     table += "3,c,2027-03-03,2027-03-04,1"
-    (answer,) = question(read, table).answers
-    assert answer.options == {"skip_rows": "3", "column": {"ignore": ["After"]}}
-    project = read(table, **answer.options)
+    cells, columns = (answer.options for answer in question(read, table).answers)
+    assert cells == {"skip_rows": "3", "skip_cells": "E2"}
+    assert columns == {"skip_rows": "3", "column": {"ignore": ["After"]}}
+    project = read(table, **cells)
     assert names(project) == ["a", "c"] and told(project, "(--skip-rows): row 3 (b)")
+    assert links(project) == ["a>c"] and told(project, "(--skip-cells): E2")
+    assert links(read(table, **columns)) == []
 
 
 def test_a_linked_row_without_a_duration_keeps_the_chain(read):

@@ -9,8 +9,9 @@ from typing import Any
 from levelwise.formats.options import ReadOptions, column_choices
 from levelwise.formats.reading import TABLES
 from levelwise.formats.tables.books import read_book
-from levelwise.formats.tables.columns import REPEATABLE, ROLES, columns_named, role_named
+from levelwise.formats.tables.columns import REPEATABLE
 from levelwise.formats.tables.sheets import Book, Faults, column_letters, text_of
+from levelwise.formats.tables.stated_columns import ROLES, columns_named, role_named
 from levelwise.formats.tables.table import Table
 from levelwise.formats.tables.task_table import likeliest_table
 from levelwise.model.errors import InputError

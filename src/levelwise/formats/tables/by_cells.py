@@ -25,7 +25,7 @@ Finding = tuple[str, int, bool]
 _PARTIES = Lexicon(
     {
         "party": "group gruppe grupo groupe gruppo группа department dept abteilung departamento "
-        "отдел 部门 部署 부서 discipline company firma empresa entreprise vendor supplier party by"
+        "отдел 部门 部署 부서 discipline company firma empresa entreprise vendor supplier party"
     }
 )
 # Those who are named beside a task without doing it.
@@ -203,7 +203,11 @@ def _holds_people(table: Table, column: int) -> bool:
     ):
         return True
     title = table.titles[column]
-    if _PARTIES.concepts(title) or (is_job(title) and not _OTHERS.concepts(title)):
+    if (
+        _PARTIES.concepts(title)
+        or title.lower() == "by"
+        or (is_job(title) and not _OTHERS.concepts(title))
+    ):
         return take_turns(table, column)
     bare = _said(table, column) == {"name"} and len(table.titles[column]) < 7
     tasks = table.has("name") and "task" in _said(table, table.columns["name"])

@@ -9,6 +9,7 @@ from levelwise.formats.tables.bars import START, Chart, broken_bars
 from levelwise.formats.tables.questions import Answer, Question
 from levelwise.formats.tables.sheets import Cell, Sheet, column_letters, folded, text_of
 from levelwise.formats.tables.table import Table
+from levelwise.formats.tables.timescale import timescales
 
 
 def check_chart(table: Table, chart: Chart) -> None:
@@ -36,6 +37,9 @@ def _doubt(sheet: Sheet, chart: Chart) -> str | None:
     names = Counter(tuple(map(text_of, sheet.rows[row][: columns.start])) for row in bars)
     if chart.repeated and 2 * sum(n for n in names.values() if n > 1) > len(bars):
         return "its tasks stand again in a further chart below (see --skip-rows)"
+    inner = (s for s in timescales(sheet) if chart.frame.header < s.rows.start < max(bars))
+    if chart.how == "painted" and not chart.repeated and (other := next(inner, None)):
+        return f"another timescale stands in row {sheet.number(other.rows.start)}"
     if chart.continued:
         return f"the chart goes on over other times at row {sheet.number(chart.frame.end)}"
     return None

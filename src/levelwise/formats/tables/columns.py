@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from difflib import get_close_matches
 from functools import cached_property
 
 from levelwise.formats.tables.by_cells import roles_by_cells
@@ -16,47 +15,23 @@ from levelwise.formats.tables.headings import KNOWN, suggestions
 from levelwise.formats.tables.neighbours import better_columns, side_lists
 from levelwise.formats.tables.persons import is_person
 from levelwise.formats.tables.profiles import Profile
-from levelwise.formats.tables.sheets import column_letters
+from levelwise.formats.tables.stated_columns import columns_named
 from levelwise.formats.tables.table import Table
-from levelwise.formats.tables.values import is_mark, is_nothing, unit_within
-from levelwise.formats.tables.vocabulary import TASKS, WRITTEN, key
+from levelwise.formats.tables.time_units import unit_within
+from levelwise.formats.tables.values import is_mark, is_nothing
+from levelwise.formats.tables.vocabulary import key
 from levelwise.model.errors import InputError
 
 STATED = 1000  # the score of a role that the user has given
 CLEAR = 80  # that of a heading which says in so many words what it is
 BY_CELLS = 15  # that of a role for which only the cells speak
 
-_FURTHER_ROLES = (
-    *("status", "parent", "kind", "dates", "start time", "finish time", "time unit"),
-    *("optimistic", "most likely", "pessimistic", "ignore"),
-)
-ROLES = sorted(
-    {meaning for meaning, _ in TASKS.values()} - {"unused", *WRITTEN} | {*_FURTHER_ROLES}
-)
-_SYNONYMS = {"progress": "percent complete", "due": "due date", "owner": "resources"}
 _DIGIT = re.compile(r"\d")
 _YEAR = re.compile(r"20\d\d\D+\d").search
 _MEASURED = ("duration", "work", "start", "finish", "optimistic", "most likely", "pessimistic")
 REPEATABLE = ("predecessors", "successors", "resources")
 # Under these headings, cells that do not fit are faults to be named, and no reason to look away.
 _BINDING = ("duration", "start", "finish", "release", "deadline", "name")
-
-
-def role_named(word: str) -> str:
-    roles = {key(role): role for role in ROLES} | _SYNONYMS
-    if found := roles.get(key(word)) or roles.get(key(word) + "s"):
-        return found
-    close = get_close_matches(word, ROLES, 1)
-    hint = f"is it {close[0]}?" if close else f"there are {', '.join(ROLES)}"
-    raise InputError(f"--column knows no role '{word}'; {hint}")
-
-
-def columns_named(table: Table, name: str) -> list[int]:
-    """By their heading, else by the letter."""
-    spaced = [c for c, title in enumerate(table.titles) if title.split() == name.split()]
-    loose = [c for c, title in enumerate(table.titles) if key(title) == key(name) != ""]
-    lettered = [c for c in range(len(table.titles)) if column_letters(c) == name.upper()]
-    return spaced or loose or lettered
 
 
 class Roles:
@@ -211,7 +186,9 @@ class Roles:
         listed = score > KNOWN - 11
         if not cells.values:
             return 5 * score / KNOWN if listed or score >= CLEAR else 0
-        if not fits(role, title, cells, listed or (score >= CLEAR and role != "resources")):
+        if not fits(
+            role, title, cells, listed or (score >= CLEAR and role not in ("resources", "id"))
+        ):
             numbered = role == "duration" and score >= 60 and cells.share(_DIGIT.search) > 0.5
             numbered |= role in ("start", "finish") and score >= CLEAR and cells.share(_YEAR) > 0.5
             other = role != "name" and (cells.share(is_mark) == 1 or is_timetable(cells))

@@ -95,9 +95,9 @@ IN_HEADINGS = Lexicon(
         "voorganger* afhankelijk* poprzed* zależn* předch* előzm* öncül* önceki pendahulu* "
         "mendahului sebelum* trước предшеств* предыдущ* завис* поперед* 前置 紧前 先行 依存 依赖 "
         "선행 requis requise* requires folgt",
-        "successors": "opvolg* volgende suivant* siguiente* seguinte* következő* ardıl* succes* "
-        "sucesor* sucessor* blocking followed_by nachfolger* posterior* następ* последоват* "
-        "последующ* 后续 紧后 後続 후행",
+        "successors": "next_task* next_activit* opvolg* volgende suivant* siguiente* seguinte* "
+        "következő* ardıl* succes* sucesor* sucessor* blocking followed_by nachfolger* posterior* "
+        "następ* последоват* последующ* 后续 紧后 後続 후행",
         "owner": "participant* partecipant* teilnehm* beteiligt* участник* учасник* uczestni* "
         "deltag* deltak* deelnemer* anggota 参与 參與 참여 参加者 组员 組員 팀원 執行者 执行者 "
         "实施人 开发者 开发人 承办 主办 メンバー accountable allocated allocation allotted doer "
@@ -121,10 +121,9 @@ IN_HEADINGS = Lexicon(
         "resource": "πόρο* משאב* منابع ทรัพยากร resourc* res *ressource* recurso* risors* resurs* "
         "zasob* zdroj* erőforrás* kaynak* sumber_daya nguồn_lực tài_nguyên ресурс* 资源 資源 "
         "リソース 자원 الموارد",
-        "crew": "팀 チーム 团队 "
-        "crew* team* trade trades gang staff* role roles rol contractor* subcontractor* "
-        "gewerk* kolonne cuadrilla* equipe equipes equipo equipos equipa equipment oficio metier "
-        "squadra бригад* команда 班组",
+        "crew": "팀 チーム 团队 crew* craft crafts team* trade trades gang staff* role roles rol "
+        "contractor* subcontractor* gewerk* kolonne cuadrilla* equipe equipes equipo equipos "
+        "equipa equipment oficio metier squadra бригад* команда 班组",
         "headcount": "*عمال* کارگر* працівник* munkás* işçi* nhân_công worker* labor* labour* "
         "manpower men people persons personnel headcount fte developers members employees "
         "workforce hands arbeiter* personal personen obrero* trabajador* operari* personas pessoas "

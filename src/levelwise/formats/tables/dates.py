@@ -37,13 +37,14 @@ _NUMBERED = re.compile(
     r"(?:(?P<before>20\d\d)[ /-]?)?(?P<kind>q|w|[ck]w|week) ?(?P<number>\d\d?)"
     r"(?:[ ,/-]+(?P<after>20\d\d))?"
 )
-_P6_MARKS = re.compile(r"( a|\s*\*)+$")
+_P6_MARKS = re.compile(r"( a|\s*\*| ?\((est|tb[cd]|approx|tentative)\w*\.?\))+$")
 _FILLERS = re.compile(
     r"(?<=\d)(st|nd|rd|th|er|o)\b|\b(de|del|of|at|um|г|года|р|r|ngay|thang|thg|nam)\b"
 )
 _UNIT_SIGNS = re.compile("(?<=\\d)\\s*(?:" + "|".join(map(folded, "년월일年月日号號")) + ")")
 _NO_DATE = re.compile(r"(?i)(12:00(:00)? ?am|0?0:00(:00)?|0?0[./-]0?1[./-]1900|1/0/1900)")
 _SERIALS = (20_000, 80_000)  # the years 1954 to 2119, in a spreadsheet's count of days
+_THAI_YEARS = range(2530, 2630)  # of the Buddhist era
 _SERIAL_ZERO = datetime(1899, 12, 30)
 
 
@@ -88,7 +89,7 @@ def looks_like_date(cell: Cell, expected: bool = False) -> bool:
     if not isinstance(cell, str):
         return isinstance(cell, date)
     text = text_of(cell)
-    if not 2 < len(text) < 50 or re.fullmatch(r"\D*|\d{1,7}|\d*[.,]\d+", text):
+    if not 2 < len(text) < 50 or re.fullmatch(r"\D*|[(\[].*|\d{1,7}|\d*[.,]\d+", text):
         return False
     words = re.findall(r"[^\W\d]+", text.lower())
     if not (expected or all(map(is_english_month, words)) or _USUAL_SHAPE.search(text)):
@@ -132,6 +133,8 @@ def read_date(cell: Cell, order: str | None, year: int | None = None) -> When:
         when = When(datetime(cell.year, cell.month, cell.day))
     else:
         when = _chosen(text_of(cell), order, year)
+    if when.moment.year in _THAI_YEARS and (when.moment.month, when.moment.day) != (2, 29):
+        when = when._replace(moment=when.moment.replace(year=when.moment.year - 543))
     if (when.moment.hour, when.moment.minute) == (23, 59):  # stands for the whole day
         when = When(when.moment.replace(hour=0, minute=0))
     if not FIRST_YEAR < when.moment.year < LAST_YEAR:

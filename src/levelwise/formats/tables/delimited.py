@@ -43,7 +43,11 @@ def read_delimited(data: bytes, path: Path, encoding: str | None) -> Book:
     if declared:
         text = text[declared.end() :]
     separator = declared[1] if declared else max(_SEPARATORS, key=lambda s: _fit(text, s))
-    if not declared and _fit(text, separator) == (0, 0) and _fit(text, " ")[0] > 1:
+    if (
+        not declared
+        and separator not in text.partition("\n")[0]
+        and _fit(text, separator)[0] < 2 <= _fit(text, " ")[0]
+    ):
         separator = " "
     check_cell_count(text.count(separator) + text.count("\n"), path)
     if text.count("\n") > MAX_LINES:

@@ -24,6 +24,7 @@ _OF_OTHER_THINGS = {
 }
 # As in a calculation, such as `TF` or `LS - ES`.
 _SYMBOL = re.compile(r"[A-Za-z]{2,3}|[a-zα-ω]\W?|\w{1,3} ?[-+*/=] ?\w{1,3}|.*[=()].*[-+*/=].*")
+_PER_DAY = re.compile(r"(?i)(/ ?|\b(per|pro|por|par) )(day|week|tag|d[ií]a|jour|hari)\b")
 _NUMBERED = re.compile(r"(?i)r[ _-]?\d{1,3}")
 # Plurals of trades in English, German, Spanish, Portuguese and French.
 _TRADES = re.compile(r"\w{3}(ers|ors|ists|ians|men|leute|eros|ores|istas|eiros|eurs|iers|iens)$")
@@ -72,11 +73,11 @@ def demand_columns(
     undated = unknown if not table.profile("start").dated else []
     sure |= {c for c in undated if _TRADES.search(folded(table.titles[c]))}
     doers = {c for c in numeric if _DOER.search(table.titles[c]) and _idle(table, c)}
+    sure |= {c for c in unknown if is_person(table.titles[c]) and _holds_shares(table, c)}
+    sure |= doers if len(doers) > 2 and not table.has("resources") else set()
     sure |= {
         c for c in numeric if sure and is_job(table.titles[c]) and not _measures(table.titles[c])
     }
-    sure |= {c for c in unknown if is_person(table.titles[c]) and _holds_shares(table, c)}
-    sure |= doers if len(doers) > 2 and not table.has("resources") else set()
     found = named | {column: table.titles[column] for column in sure}
     return dict(sorted(found.items())), [column for column in unknown if column not in sure]
 
@@ -88,6 +89,10 @@ def marked_units(text: str) -> int | None:
     return 1 if is_mark(text) else None
 
 
+def _holds_marks(texts: set[str]) -> bool:
+    return bool(texts) and None not in map(marked_units, texts)
+
+
 def _marked_people(table: Table) -> list[int]:
     """Neighbouring columns of marks, each under the name of a person or a job."""
     marked = [
@@ -95,7 +100,7 @@ def _marked_people(table: Table) -> list[int]:
         for column, title in enumerate(table.titles[:60])
         if table.headings[column].meaning in (None, "unused") and column not in table.used
         if title and table.titles.count(title) == 1 and not re.search(r"\d", title)
-        if table.profile(column).share(lambda text: marked_units(text) is not None) > 0.9
+        if _holds_marks(set(table.profile(column).texts) - {title})
     ]
     marked = [c for c in marked if c - 1 in marked or c + 1 in marked]
     titles = [table.titles[column] for column in marked]
@@ -111,7 +116,11 @@ def _marked_people(table: Table) -> list[int]:
 def _holds_amounts(table: Table, column: int) -> bool:
     """Not the days of a bar area, which have dates, numbers or single letters for headings."""
     cells, title = table.profile(column), table.titles[column]
-    if table.unit(column) or not re.search(r"[^\W\d]", title) or table.titles.count(title) > 1:
+    if (
+        (table.unit(column) and not _PER_DAY.search(title))
+        or not re.search(r"[^\W\d]", title)
+        or table.titles.count(title) > 1
+    ):
         return False
     labels = table.profile("name" if table.has("name") else "id").cells
     beside_tasks = any(looks_numeric(cell) and label for cell, label in zip(cells.cells, labels))
@@ -129,7 +138,7 @@ def _holds_shares(table: Table, column: int) -> bool:
 
 
 def _measures(title: str) -> bool:
-    return not IN_HEADINGS.concepts(title).isdisjoint(_OF_OTHER_THINGS)
+    return not IN_HEADINGS.concepts(_PER_DAY.sub("", title)).isdisjoint(_OF_OTHER_THINGS)
 
 
 def _says_so(title: str) -> bool:

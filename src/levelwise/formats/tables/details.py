@@ -14,7 +14,8 @@ from levelwise.formats.tables.priorities import Priorities
 from levelwise.formats.tables.progress import Progress
 from levelwise.formats.tables.sheets import BadValue, Cell, text_of
 from levelwise.formats.tables.table import Table
-from levelwise.formats.tables.values import Length, unit_named, yes_or_no
+from levelwise.formats.tables.time_units import unit_named
+from levelwise.formats.tables.values import Length, yes_or_no
 from levelwise.formats.tables.vocabulary import key, vocabulary
 from levelwise.plans.plan import PINNED_PRIORITY, Rule
 from levelwise.plans.remarks import Remarks

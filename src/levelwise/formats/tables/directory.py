@@ -59,12 +59,21 @@ class Directory:
         except KeyError:
             return None
 
-    def run(self, text: str) -> list[TaskRow]:
-        """The rows from one code to another, as in `4.1-4.4`. A mere `1-4` may be a pair."""
-        if not (codes := re.fullmatch(r"\s*(\d+\.[\d.]+) ?[-–] ?(\d+\.[\d.]+)\s*", text)):
+    def by_label(self, text: str) -> TaskRow | None:
+        """By its id together with its name or a full stop, as in `A (Dig)` and `A.`."""
+        label = re.fullmatch(r"\s*(\w[\w.]*?)(?:\.|(?: ?[-–:.(] ?| )(\D.*?)\)?)\s*", text[:200])
+        task = label and self._exact.get(label[1])
+        return task if label and task and plain(label[2] or task.name) == plain(task.name) else None
+
+    def run(self, text: str, whole: bool) -> list[TaskRow]:
+        """The rows from one code to another, as in `4.1-4.4`; with `whole`, also in `1-4`."""
+        code = r"(\d[\d.]*)" if whole else r"(\d+\.[\d.]+)"
+        if not (codes := re.fullmatch(rf"\s*{code} ?[-–] ?{code}\s*", text)):
             return []
         # A spreadsheet makes 1.1 of the id 1.10.
-        first, last = (self.find(code) or self.find(code.rstrip("0")) for code in codes.groups())
+        first, last = (
+            self.find(c) or ("." in c and self.find(c.rstrip("0"))) for c in codes.groups()
+        )
         if not (first and last) or self.find(text.strip()):
             return []
         return [t for t in self._tasks if first.row <= t.row <= last.row and not t.children]

@@ -12,7 +12,7 @@ from levelwise.formats.tables.content import Content
 from levelwise.formats.tables.directory import plain
 from levelwise.formats.tables.fits import fits
 from levelwise.formats.tables.frames import rows_above
-from levelwise.formats.tables.links import named_in
+from levelwise.formats.tables.link_notation import named_in
 from levelwise.formats.tables.people import named_people
 from levelwise.formats.tables.persons import is_person
 from levelwise.formats.tables.phases import possible_phases
@@ -23,6 +23,7 @@ from levelwise.formats.tables.vocabulary import TASKS, WRITTEN, key
 from levelwise.plans.remarks import listed
 
 _TYPED_LINK = re.compile(r"\d ?(FS|SS|FF|SF)(\b|\d)")
+_LINKING = re.compile(r"(?i)\b(links?|linked|relat|follow|leads? to|before|next|prior)")
 _INITIALS = re.compile(r"[A-Z]{2}([,/&+ ]+[A-Z]{2})*")
 _OF_PEOPLE = {"owner", "resource", "crew", "headcount"}
 _NOT_PLANNED = {"other", "baseline", "early", "late"}
@@ -72,7 +73,7 @@ class Doubts:
                 raise self._question(column, "seems to name other tasks", roles)
         for column, said in self._aside.items() if not self._staffed else ():
             title, cells = self._table.titles[column], self._table.profile(column)
-            unknown = not said and key(title) not in TASKS
+            unknown = said == {"name"} or not (said or key(title) in TASKS)
             proper = cells.share(_may_be_name) > 0.7
             proper |= cells.share(_INITIALS.fullmatch) > 0.7
             if unknown and proper and take_turns(self._table, column):
@@ -135,6 +136,9 @@ class Doubts:
         if cells.share(_TYPED_LINK.search) >= 0.5:
             return True
         lists = cells.share(lambda text: len(named_in(text)) > 1 and not looks_numeric(text))
+        linking = _LINKING.search(table.titles[column])
+        if linking and cells.mostly("number") and max(cells.numbers) <= len(table.rows):
+            return True
         if cells.mostly("date", "length") or (cells.mostly("number") and lists < 0.1):
             return False
         known = {
@@ -166,10 +170,11 @@ class Doubts:
                 f"'{title}' disagrees with the durations, so is only the wished finish. "
                 f'If tasks last until then, give --column "finish={title}".'
             )
+        known = {resource.id for resource in self._content.resources}
         people = [
             column
             for column, said in aside.items()
-            if said & _OF_PEOPLE
+            if (said & _OF_PEOPLE or table.profile(column).share(known.__contains__) > 0.5)
             and said.isdisjoint(("other", "id", "group"))
             and fits("resources", table.titles[column], table.profile(column), False)
         ]

@@ -9,7 +9,9 @@ from collections.abc import Callable, Iterator
 from levelwise.formats.tables.content import TaskRow
 from levelwise.formats.tables.dates import When
 from levelwise.formats.tables.lexicon import Lexicon
+from levelwise.formats.tables.link_notation import named_in
 from levelwise.formats.tables.profiles import number_in
+from levelwise.formats.tables.sheets import folded
 from levelwise.formats.tables.table import Table
 from levelwise.formats.tables.values import Length
 
@@ -108,12 +110,36 @@ def _signs(
     yield "capitals", True, lambda task: _is_in_capitals(task.name)
     yield "names", True, lambda task: _PHASES.concepts(" ".join(task.name.split()[:2]))
     yield "numbers", False, lambda task: re.match(r"(\d+|[IVX]+|[A-Z])[.)]?\s", task.name)
+    for role in filter(table.has, ("id", "WBS")):
+        shapes = {task: _shape(table.text(task.row, role)) for task in tasks}
+        yield "codes", False, {t for t in tasks if shapes[t] == shapes[tasks[0]]}.__contains__
+    yield "missing links", False, _unlinked(table, tasks).__contains__
     for column in range(min(max(table.columns.values()), 20) + 1):
         if column != own and column not in table.added:
+            texts = {task: table.text(task.row, column) for task in tasks}
+            if _PHASES.concepts(first := texts[tasks[0]]) and len(set(texts.values())) < 6:
+                yield "types", False, {t for t in tasks if texts[t] == first}.__contains__
             filled = {task for task in tasks if table.filled(task.row, column)}
             if column < own and not any(a[1] == column and a[0] < b[0] for a, b in sheet.merged):
                 yield "numbers", False, filled.__contains__
             yield "empty cells", False, (set(tasks) - filled).__contains__
+
+
+def _shape(code: str) -> str:
+    """`A` and `B`, `WP1` and `WP2`, or `100` and `200` are alike, unlike `A1`, `T1.1` and `110`."""
+    return re.sub(
+        r"[^\W\d]+", "a", re.sub(r"\d+", lambda n: "0" if n[0][-2:] == "00" else "9", code)
+    )
+
+
+def _unlinked(table: Table, tasks: list[TaskRow]) -> set[TaskRow]:
+    """The rows that neither have a predecessor nor are one."""
+    if not (table.has("id") and table.holds("predecessors")):
+        return set()
+    named = {n for task in tasks for n, _ in named_in(table.text(task.row, "predecessors"))}
+    return {
+        t for t in tasks if folded(t.id) not in named and not table.filled(t.row, "predecessors")
+    }
 
 
 def _is_in_capitals(name: str) -> bool:

@@ -11,14 +11,18 @@ from statistics import median
 from levelwise.formats.tables.concepts import IN_HEADINGS, KINDS, STATES
 from levelwise.formats.tables.date_ranges import date_range
 from levelwise.formats.tables.lexicon import words_of
+from levelwise.formats.tables.people import VECTOR
 from levelwise.formats.tables.periods import period_range
 from levelwise.formats.tables.profiles import Profile
 from levelwise.formats.tables.sheets import Cell, text_of
-from levelwise.formats.tables.values import is_mark, is_yes_or_no, unit_named
+from levelwise.formats.tables.time_units import unit_named
+from levelwise.formats.tables.values import is_mark, is_yes_or_no
 
 _PERIODS = re.compile(r"(\d{1,3})( ?[-–~] ?\d{1,3})?")
 _CLOCK = re.compile(r"(?i)\d{1,2}:\d\d(:\d\d)? ?([ap]m)?")
 _TIMESTAMPS = 10**9  # the seconds since 1970 are more
+_KINDS_OF_RESOURCE = ("work", "material", "cost", "labor", "nonlabor")
+SHORT_PERIOD = re.compile(r"([MD]) ?(\d{1,3})|[TD] ?\+ ?(\d{1,4})")  # `M3`, `T+10`
 LOAD = re.compile(r"(\d+):(\d+(?:\.\d+)?)")  # GanttProject's resource and percentage
 
 
@@ -30,8 +34,11 @@ def fits(role: str, title: str, cells: Profile, sure: bool) -> bool:
     """`sure` says that the heading leaves little doubt, so that less is asked of the cells."""
     if role in ("start", "finish", "due date"):
         offsets = cells.mostly("number", "length") and not any(map(is_time_of_day, cells.values))
+        offsets |= cells.share(SHORT_PERIOD.fullmatch) > 0.8
         return cells.dated or (sure and offsets and max(cells.numbers, default=0) < _TIMESTAMPS)
-    if role == "id" and "id" not in IN_HEADINGS.concepts(title) and not sure:
+    if role == "id" and not sure and cells.share(lambda text: text.count(" ") > 1) > 0.5:
+        return False
+    if role == "id" and not sure and "id" not in IN_HEADINGS.concepts(title):
         return cells.share(lambda text: len(text) < 3 or re.fullmatch(r"\S*\d\S*", text)) >= 0.8
     if role == "name" and not sure and IN_HEADINGS.concepts(title) == {"id", "task"}:
         return _labels(cells) and cells.share(lambda text: " " in text) > 0.7
@@ -87,9 +94,16 @@ def names_by_number(title: str) -> bool:
 
 
 def _names_resources(title: str, cells: Profile, sure: bool) -> bool:
+    if cells.share(VECTOR.fullmatch) == 1:
+        return True
     if cells.mostly("number"):
         return names_by_number(title)
     if cells.share(is_mark) > 0.8 or cells.dated or tells_progress(cells):
+        return False
+    if (
+        cells.share(lambda text: text.lower() in _KINDS_OF_RESOURCE) == 1
+        and "type" in title.lower()
+    ):
         return False
     names = [name for text in cells.texts for name in re.split(r"[,;/&+\n、，]", text)]
     if cells.variety == 1 and cells.share(lambda text: len(text.split()) > 5) > 0.5 and not sure:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Sequence
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 
 from levelwise.formats.tables.concepts import IN_HEADINGS
 from levelwise.formats.tables.headings import suggestions
@@ -132,7 +132,10 @@ def _repeats(titles: list[str]) -> int:
 def _with_row_above(above: Sequence[Cell], cells: Sequence[Cell]) -> list[str]:
     """`Planned` above `Start` and `End` belongs to both, if another heading has the same pair."""
     own, titles, carried = Counter(map(text_of, cells)), [], ""
-    for upper, lower in zip_longest(map(text_of, above), map(text_of, cells), fillvalue=""):
+    pairs = [*zip_longest(map(text_of, above), map(text_of, cells), fillvalue="")]
+    for (upper, lower), (next_upper, next_lower) in pairwise([*pairs, ("", "")]):
+        if lower and next_lower and not next_upper and "owner" in IN_HEADINGS.concepts(upper):
+            upper = upper if suggestions(lower) else ""  # their names stand below it
         carried = upper or carried
         shared = own[lower] > 1 and IN_HEADINGS.concepts(carried) & _OVER_SEVERAL
         first = upper or (carried if shared else "")

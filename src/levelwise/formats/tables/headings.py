@@ -11,7 +11,7 @@ from levelwise.formats.tables.concepts import IN_HEADINGS
 from levelwise.formats.tables.lexicon import words_of
 from levelwise.formats.tables.periods import period_range
 from levelwise.formats.tables.sheets import Cell, text_of
-from levelwise.formats.tables.values import elapsed_unit_named, unit_named, work_unit_named
+from levelwise.formats.tables.time_units import elapsed_unit_named, unit_named, work_unit_named
 from levelwise.formats.tables.vocabulary import TASKS, TIME_UNITS, WRITTEN, Vocabulary, key
 
 KNOWN = 100  # the score of a heading that the vocabulary lists; one put together has less
@@ -87,6 +87,7 @@ _RULES = (
     ("predecessors", 75, "predecessors type", "successors other days"),
     ("successors", 80, "successors", "predecessors type other"),
     ("resources", 80, "resource", "other type percent work group"),
+    ("resources", 58, "resource type", "other percent work group"),
     ("resources", 70, "owner", "other date group done status percent crew"),
     ("resources", 65, "owner crew", "other date group done status percent"),
     ("resources", 40, "owner group", "other date done status percent id"),
@@ -190,6 +191,8 @@ def suggestions(title: str) -> dict[str, float]:
         del found["predecessors"]
     if said in ({"id"}, {"id", "WBS"}, {"id", "description"}):
         found["id"] = 55 if len(title) < 8 else 30
+    if key(title) == "plan":
+        found["name"] = 30
     if said == {"percent"} or said == {"percent", "actual"}:
         found["percent complete"] = 45
     if key(title) in TIME_UNITS:

@@ -6,40 +6,20 @@ import re
 from collections.abc import Iterator
 from contextlib import nullcontext
 from graphlib import CycleError, TopologicalSorter
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 from levelwise.formats.tables.content import Lag, LinkRow, TaskRow
 from levelwise.formats.tables.directory import Directory
 from levelwise.formats.tables.headings import is_issue_link
+from levelwise.formats.tables.link_notation import KIND, NO_TASK, bare_list, endings, link_kind
 from levelwise.formats.tables.notation import Notation
 from levelwise.formats.tables.sheets import BadValue, Cell, folded, text_of
 from levelwise.formats.tables.table import Table
-from levelwise.formats.tables.vocabulary import key, vocabulary
+from levelwise.formats.tables.vocabulary import key
 from levelwise.model.links import LinkKind
 from levelwise.plans.remarks import Remarks, loop_text
 
-_KINDS = vocabulary(
-    {
-        "FS": "fs, zr, as, ea, fc, fd, ti, fi, он, "
-        "finish to start, finish-start, pr_fs, ende-anfang",
-        "SS": "ss, rr, aa, cc, dd, ii, нн, start to start, start-start, pr_ss, anfang-anfang",
-        "FF": "ff, zz, ee, tt, оо, finish to finish, finish-finish, pr_ff, ende-ende",
-        "SF": "sf, rz, sa, ae, cf, df, it, if, но, "
-        "start to finish, start-finish, pr_sf, anfang-ende",
-    }
-)
-_KIND = "|".join(name for name in _KINDS if len(name) == 2)
-_AMOUNT = r"\d[\d.,]*?\s*(?:%|[^\W\d]+(?: (?!max\b)[^\W\d]+)?\.?\??)?"
-_MAXIMUM = rf"(?:\s*(?:\.\.|max\b)\s*(?P<max>[+-]?{_AMOUNT}))?"
-_ENDINGS = (
-    re.compile(rf"[\s:]*(?P<kind>{_KIND})\s*(?P<lag>[+-]?\s*{_AMOUNT})?{_MAXIMUM}$"),
-    re.compile(rf"\s*(?P<kind>)(?P<lag>\+\s*{_AMOUNT}|-\s*\d[\d.,]*\s*[%a-z]+)?{_MAXIMUM}$"),
-)
-_ROUGHLY = re.compile(
-    rf"(.+?)(?:(?<=[\d\s])[\s:-]*({_KIND}))?\s*([+=>]-?\s*p?\d.*|(?<=[a-z]{{2}})-\d+ ?[a-z%]+)?"
-)
 _AND = re.compile(r"\s(?:and|und|y|et)\s|[&/]", re.IGNORECASE)
-_NO_TASK = {"0", "", "start", "begin", "inicio", "debut", "end", "finish", "fin", "ende", "no", "x"}
 _GANTT_PROJECT = re.compile(r"(\d+)-(fs|ss|ff|sf)(?:[=>](-?)p(-?\d+)d)?")
 _TASK_WORDS = {
     "#",
@@ -54,12 +34,8 @@ _TASK_WORDS = {
     "id",
 }
 _TASK_WORDS |= {"aufgabe", "vorgang", "tarea", "actividad", "atividade", "tache"}
-_RELATION = re.compile(
-    r"(?P<kind>Follows|Precedes|Blocks|Blocked by|Related to|Duplicate\w* ?\w*|Copied \w+) "
-    r"(?:\((?P<lag>\d+) days?\) )?#(?P<id>\d+)"
-)
+_LIST_OF_NUMBERS = re.compile(r"\d[,;] ?\d")
 _HYPHENATED = re.compile(r"[A-Za-z]\d*(-[A-Za-z]\d*)*")
-_LONGEST_ENDING = 50
 _MOST_COMMAS_IN_A_NAME = 6
 
 
@@ -81,6 +57,7 @@ class Links:
         self._stated_by: dict[tuple[TaskRow, TaskRow], tuple[Table, str | int]] = {}
         self._prefixes = _TASK_WORDS  # as in `Task 3`
         self._in_swedish = False  # where `AA` joins two finishes, and not two starts
+        self._has_lists = False  # so `2-4` is a run of tasks, and no pair
         self._hyphens_part = False  # `C-E` is two tasks, since no cell has another separator
 
     def read_sheet(self, table: Table) -> None:
@@ -102,6 +79,7 @@ class Links:
                 semicolons = uses_semicolons(table, column)
                 self._in_swedish = "foregaende" in folded(table.title(column))
                 self._prefixes = _TASK_WORDS | {folded(table.titles[0])}
+                self._has_lists = table.profile(column).share(_LIST_OF_NUMBERS.search) > 0
                 self._hyphens_part = table.profile(column).share(_HYPHENATED.fullmatch) == 1
                 if self._holds_prose(table, column, semicolons):
                     remarks.add("These columns name no task, so give no links", table.title(column))
@@ -161,7 +139,7 @@ class Links:
         # Exports list a link twice, and only the first place read has all its details.
         if self._stated_by.setdefault(pair, (table, column)) != (table, column):
             return
-        kind = other.kind or table.read(row, "link type", _kind) or "FS"
+        kind = other.kind or table.read(row, "link type", link_kind) or "FS"
         lag = other.lag or self._lag_beside(table, row, "lag") or Lag()
         most = other.max_lag or self._lag_beside(table, row, "maximum lag")
         self._found[LinkRow(*pair, kind, lag, most)] = (table, row, column)
@@ -174,14 +152,14 @@ class Links:
     def _list(self, cell: Cell, semicolons: bool) -> list[Reference]:
         text = text_of(cell)
         if "(" in text or "#" in text:
-            text = _bare_list(text)
+            text = bare_list(text)
         if exact := self._directory.exactly(text.split(";" if semicolons else ",")):
             return [*map(Reference, exact)]
         if whole := self._directory.find(text):
             return [Reference(whole)]
         if text.endswith("...") and text[:1].isdecimal():
             raise BadValue("was cut short when it was exported; use the project's own file")
-        if key(text) in _NO_TASK:
+        if key(text) in NO_TASK or text == "-1":
             return []
         if letters := self._directory.exactly([*text] * text.isalpha()):
             return [*map(Reference, letters)]
@@ -192,7 +170,7 @@ class Links:
             if pair and not self._directory.exactly([second + "0"]):
                 return [*map(Reference, pair)]
             raise BadValue("is no task's id; if it was typed as a list, part the ids with ;")
-        if listed := re.fullmatch(r"\[([^\[\]]*)\]", text):  # as programs print a list
+        if listed := re.fullmatch(r"[\[({]([^\[\]()]*)[])}]", text):  # as programs print a list
             text = listed[1].replace("'", "").replace('"', "")
         references = []
         for part in filter(None, map(str.strip, re.split(r"[;\n|、；，]", text))):
@@ -218,19 +196,20 @@ class Links:
 
     def _readings(self, pieces: list[str], first: int) -> Iterator[tuple[int, list[Reference]]]:
         lettered = pieces[first].split("-") if self._hyphens_part else [pieces[first]]
-        for words in (pieces[first].split(), _AND.split(pieces[first]), lettered):
+        joined = re.split(r"(?<=[A-Z])\+(?=[A-Z])|(?<=\w):(?=\w)", pieces[first])
+        for words in (pieces[first].split(), _AND.split(pieces[first]), lettered, joined):
             if words != [pieces[first]] and not self._reference(pieces[first]):
                 each = [reference for word in words if (reference := self._reference(word))]
                 if len(each) == len(words):
                     yield first + 1, each
-        if run := self._directory.run(pieces[first]):
+        if run := self._directory.run(pieces[first], self._has_lists):
             yield first + 1, [*map(Reference, run)]
         for end in range(first + 1, min(len(pieces), first + _MOST_COMMAS_IN_A_NAME) + 1):
             if reference := self._reference(",".join(pieces[first:end])):
                 yield end, [reference]
 
     def _reference(self, text: str) -> Reference | None:
-        if task := self._directory.find(text.strip()):
+        if task := self._directory.find(text.strip()) or self._directory.by_label(text):
             return Reference(task)
         text = folded(text).replace("−", "-").replace("–", "-")
         word, rest = ("#", text[1:]) if text[:1] == "#" else text.partition(" ")[::2]
@@ -238,12 +217,12 @@ class Links:
             return bare
         text = re.sub(r"^(fs|ss|ff|sf)[ :]+([\w.]+)", r"\2 \1", text)
         text = re.sub(r"(?<=\d)aa", "ff", text) if self._in_swedish else text
-        text = re.sub(rf"^(\d+)_({_KIND})_\+?(-?\d+)$", r"\1\2 \3", text)  # Gantt Excel
-        text = re.sub(rf"^\(({_KIND})\) ?(.+)", r"\2 \1", text)
+        text = re.sub(rf"^(\d+)_({KIND})_\+?(-?\d+)$", r"\1\2 \3", text)  # Gantt Excel
+        text = re.sub(rf"^\(({KIND})\) ?(.+)", r"\2 \1", text)
         if coded := _GANTT_PROJECT.fullmatch(text):
             text = f"{coded[1]}{coded[2]}{int(coded[4] or 0) * (-1 if coded[3] else 1):+}d"
-        text = re.sub(rf"[(\[]((?:{_KIND})\b[^()]*|[+-]\d[^()]*)[)\]]$", r"\1", text)
-        for match in _endings(text):
+        text = re.sub(rf"[(\[]((?:{KIND})\b[^()]*|[+-]\d[^()]*)[)\]]$", r"\1", text)
+        for match in endings(text):
             if task := self._directory.find(text[: match.start()]):
                 other = (match["lag"] or "").lstrip("+ ")
                 if not (match["kind"] or match["max"]) and self._directory.has_id(other):
@@ -253,7 +232,9 @@ class Links:
                     lag, most = (self._lag(t) if t else None for t in match.group("lag", "max"))
                 except BadValue:
                     continue
-                return Reference(task, _kind(match["kind"]) if match["kind"] else None, lag, most)
+                return Reference(
+                    task, link_kind(match["kind"]) if match["kind"] else None, lag, most
+                )
         return None
 
     def _lag(self, cell: Cell, unit: str | None = None) -> Lag:
@@ -262,43 +243,5 @@ class Links:
         return Lag(self._notation.length(cell, unit or self._notation.unit))
 
 
-def _bare_list(text: str) -> str:
-    """Without Notion's addresses, and of Redmine's relations only those that a task waits for."""
-    text = re.sub(r" \(https?://[^()]*\)", "", text)
-    relations = [_RELATION.fullmatch(part.strip()) for part in text.split(",")]
-    if not any(relations):
-        return text
-    awaited = (
-        part if found is None else found["id"] + (f"FS+{found['lag']}d" if found["lag"] else "")
-        for part, found in zip(text.split(","), relations)
-        if found is None or found["kind"] in ("Follows", "Blocked by")
-    )
-    return ",".join(awaited)
-
-
-def _endings(text: str) -> Iterator[re.Match[str]]:
-    """Each way to read the end as a type and lags. An id such as `PSS20` may look like one too."""
-    for ending in _ENDINGS:
-        for position in range(len(text) - 1, max(0, len(text) - _LONGEST_ENDING), -1):
-            if match := ending.match(text, position):
-                yield match
-
-
-def named_in(text: str) -> list[tuple[str, str]]:
-    """Roughly, the tasks that a cell names, each with the type of its link."""
-    found: list[tuple[str, str]] = []
-    for part in re.split(r"[;,\n|&/]|(?<=\d) (?=\d)|(?<=\b[a-z])-(?=[a-z]\b)", folded(text)):
-        match = _ROUGHLY.fullmatch(re.sub(rf"[(\[]((?:{_KIND})\b.*)[)\]]$", r" \1", part.strip()))
-        if match and key(match[1]) not in _NO_TASK - {"0"}:
-            found.append((match[1], "lag" if match[3] else _kind(match[2] or "FS")))
-    return found
-
-
 def uses_semicolons(table: Table, column: str | int) -> bool:
     return any(isinstance(cell, str) and ";" in cell for cell in table.cells(column))
-
-
-def _kind(cell: Cell) -> LinkKind:
-    if key(text_of(cell)) not in _KINDS:
-        raise BadValue("is not a link type: FS, SS, FF or SF")
-    return cast(LinkKind, _KINDS[key(text_of(cell))][0])

@@ -11,7 +11,7 @@ from levelwise.formats.tables.concepts import IN_HEADINGS
 from levelwise.formats.tables.content import TaskRow
 from levelwise.formats.tables.dates import When
 from levelwise.formats.tables.directory import plain
-from levelwise.formats.tables.links import named_in
+from levelwise.formats.tables.link_notation import named_in
 from levelwise.formats.tables.profiles import sample
 from levelwise.formats.tables.questions import Answer, Question
 from levelwise.formats.tables.sheets import text_of

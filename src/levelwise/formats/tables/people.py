@@ -15,6 +15,7 @@ _FORMS = (
     re.compile(r"(?P<name>[^\[\]]+)\[(?P<units>[^\[\]]*)\]"),
     re.compile(rf"(?P<name>.+)\(\s*{_QUANTITY}\s*\)"),
     re.compile(rf"(?P<name>.+)(?:[:=*×]|\sx)\s*{_QUANTITY}"),
+    re.compile(r"(?P<name>.*[^\W\d]\.?)(?: | ?- ?)(?P<units>\d{1,3} ?%)"),
     re.compile(rf"{_QUANTITY}\s*(?:[*×]|x\s)(?P<name>.+)"),
 )
 # `2 Welders`, but not `50 t crane`.
@@ -23,6 +24,12 @@ _COUNTED = re.compile(
     r"(?P<name>[^\W\d]{2}.*)",
     re.IGNORECASE,
 )
+_HEADS = re.compile(
+    r"(?i)(\d{1,4}) ?(people|persons?|pax|m[ae]n|personas?|pessoas?|personen|orang|чел|[人名명])"
+)
+VECTOR = re.compile(r"[(\[] ?\d+(?:[,;] ?\d+| \d+)+ ?[)\]]")  # the units of R1, R2 and so on
+_BULLET = re.compile(r"^(?:[-•·*]|\d[.)]) +")
+ALL_BUT = re.compile(r"(?i)(\w+) (?:except|but|außer|excepto|exceto|menos|sauf|кроме) (.+)")
 _PRINTED = re.compile(r"[\[{](['\"].*)[\]}]")  # by a program: `['Ann']`, `{'Mason': 2}`
 _PROPER = re.compile(r"[A-ZÀ-ÞА-Я][a-zß-ÿа-я]+( [A-ZÀ-ÞА-Я][^\W\d]*\.?)?|[一-鿿가-힣]{2,4}")
 _KOREAN_NAME = re.compile("[가-힣]{3}(?<!팀)")  # it has no blank; 팀 is a team
@@ -93,21 +100,33 @@ class Names:
         self._company = defaultdict(set)  # the pieces in which each part occurs
         for piece in pieces:
             for part in _JOINT.split(piece):
-                self._company[self._split(part.strip())[0]].add(piece)
+                self._company[plain_name(self._split(part.strip())[0])].add(piece)
 
     def parted(self, text: str) -> list[tuple[str, str | None]]:
         """Each name with its units, if it has any."""
+        if VECTOR.fullmatch(text):
+            return [(f"R{n}", units) for n, units in enumerate(re.findall(r"\d+", text), 1)]
         parts = (part for piece in self._pieces(text) for part in self._team(piece))
         if self._owners:  # `Front end: Ann` is Ann
             parts = (re.sub(r"^[^:：]+[:：]\s*(?=[^\W\d])", "", part) for part in parts)
-        if self._owners:  # and so is `Ann (lead)`, if she also occurs otherwise
+        if self._owners:  # and so is `Ann (lead)`, if she also occurs alone
             parts = (self._without_remark(part) for part in parts)
-        return [self._split(part) for part in parts if not _is_nobody(part)]
+        return [self._singular(*self._split(part)) for part in parts if not _is_nobody(part)]
+
+    def _singular(self, name: str, units: str | None) -> tuple[str, str | None]:
+        """`2 Masons` are two of `Mason`, if that occurs too."""
+        several = units not in (None, "1") and name.endswith("s") and not self._is_listed(name)
+        known = self._company.get(plain_name(name[:-1])) or self._is_listed(name[:-1])
+        return name[:-1] if several and known else name, units
 
     def _without_remark(self, part: str) -> str:
-        bare = re.sub(r"\s*\(\D*\)$", "", part)
-        remarks = sum(name.startswith(plain_name(bare) + " (") for name in self._company)
-        return bare if self._company.get(plain_name(bare)) or remarks > 1 else part
+        """Also if it is a role, which the same person has at one time and others at another."""
+        if (bare := re.sub(r"\s*\(\D*\)$", "", part)) == part:
+            return part
+        own, remark = plain_name(bare) + " (", plain_name(part[len(bare) :])
+        twice = [name for name in self._company if name.startswith(own)][1:]
+        role = twice and any(n.endswith(remark) and not n.startswith(own) for n in self._company)
+        return bare if self._company.get(plain_name(bare)) or role else part
 
     def _pieces(self, text: str) -> list[str]:
         if printed := _PRINTED.fullmatch(text):
@@ -123,7 +142,7 @@ class Names:
                 pieces[-1] += f",{piece}"
             else:
                 pieces.append(piece)
-        return [re.sub(r"^(and|&) ", "", piece.strip()) for piece in pieces]
+        return [re.sub(r"^(and|&) ", "", _BULLET.sub("", piece.strip())) for piece in pieces]
 
     def _team(self, piece: str) -> list[str]:
         """`Ann/Bob` are two if one of them also occurs without the other, unlike `QA/QC`."""
@@ -162,6 +181,8 @@ class Names:
             for form in _FORMS:
                 if (match := form.fullmatch(piece.strip())) and match["name"].strip():
                     return match["name"].strip(), match["units"].strip()
+            if heads := _HEADS.fullmatch(piece.strip()):
+                return "People", heads[1]
             if match := _COUNTED.fullmatch(piece.strip()):
                 return match["name"], match["units"]
         return piece, None

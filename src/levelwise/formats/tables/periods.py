@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from levelwise.formats.tables.sheets import Cell, folded, text_of
-from levelwise.formats.tables.values import unit_named
+from levelwise.formats.tables.time_units import unit_named
 
 _SHORT = {
     **dict.fromkeys(folded("kw cw s u v vko tyg 주차 週目 周次").split(), "week"),

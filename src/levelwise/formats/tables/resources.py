@@ -16,8 +16,8 @@ from levelwise.formats.tables.demand_columns import (
 from levelwise.formats.tables.directory import Directory
 from levelwise.formats.tables.fits import LOAD
 from levelwise.formats.tables.notation import Notation
-from levelwise.formats.tables.people import Names, means_everybody, plain_name
-from levelwise.formats.tables.persons import is_person
+from levelwise.formats.tables.people import ALL_BUT, Names, means_everybody, plain_name
+from levelwise.formats.tables.persons import is_job, is_person
 from levelwise.formats.tables.rosters import Roster
 from levelwise.formats.tables.rows import special_rows
 from levelwise.formats.tables.sheets import BadValue, Cell, text_of
@@ -117,11 +117,21 @@ class Resources:
             self._remarks.add(remark, f"'{table.title(column)}'")
 
     def _gives_way(self, table: Table) -> bool:
-        """A column such as `Team` only groups the tasks if others count the people they need."""
+        """A column such as `Team` only groups the tasks if others count the people they need.
+
+        Beside a column of trades, a single one counts the people of each.
+        """
         column = table.columns["resources"]
         if column in table.stated or "owner" in IN_HEADINGS.concepts(table.titles[column]):
             return False
-        if not demand_columns(table, lambda name: False, [], guess=True)[0]:
+        if not (counts := demand_columns(table, lambda name: False, [], guess=True)[0]):
+            return False
+        if (
+            len(counts) == 1
+            and not table.has("units")
+            and table.profile(column).share(is_job) > 0.5
+        ):
+            table.give(min(counts), "units")
             return False
         table.take("resources")
         return True
@@ -145,16 +155,24 @@ class Resources:
         self._share_out(tasks)
 
     def _share_out(self, tasks: list[TaskRow]) -> None:
-        """A task of `All` needs each of the others."""
+        """A task of `All` needs each of the others, and one of `All except Ann` the rest."""
         persons = 3 * sum(is_person(r.id) for r in self._by_name.values()) >= len(self._by_name)
-        words = {plain for plain in self._by_name if means_everybody(plain, persons)}
+        spared = {
+            resource.id: plain_name(but[2])
+            for resource in self._by_name.values()
+            if (but := ALL_BUT.fullmatch(resource.id)) and means_everybody(but[1])
+        }
+        words = {
+            p for p, r in self._by_name.items() if means_everybody(p, persons) or r.id in spared
+        }
         ids = {self._by_name[plain].id for plain in words} - self._listed
         others = [r.id for plain, r in self._by_name.items() if plain not in words]
         if not ids or len(others) < 2:
             return
         for task in tasks:
             if not ids.isdisjoint(task.units):
-                task.units = {id: task.units.get(id) for id in others}
+                off = {spared.get(id) for id in task.units}
+                task.units = {id: task.units.get(id) for id in others if plain_name(id) not in off}
                 self._remarks.add(f"'{min(ids)}' means each of the other resources", task.label)
         self._by_name = {plain: r for plain, r in self._by_name.items() if r.id not in ids}
 

@@ -1,4 +1,4 @@
-"""Chooses the sheet and the header of the tasks, or asks for the columns that are missing."""
+"""Chooses the sheet and the header of the tasks."""
 
 from __future__ import annotations
 
@@ -9,19 +9,19 @@ from typing import NamedTuple
 from levelwise.formats.options import ReadOptions, column_choices
 from levelwise.formats.tables.bars import add_starts, chart_on, lay_in
 from levelwise.formats.tables.chart_doubts import check_chart
-from levelwise.formats.tables.columns import CLEAR, STATED, Roles, columns_named, role_named
+from levelwise.formats.tables.columns import CLEAR, STATED, Roles
 from levelwise.formats.tables.concepts import IN_HEADINGS
-from levelwise.formats.tables.day_counts import share_in_order
+from levelwise.formats.tables.date_ranges import date_range
 from levelwise.formats.tables.demand_columns import effort_columns
-from levelwise.formats.tables.fits import fits
 from levelwise.formats.tables.frames import frames, next_table, rows_above
-from levelwise.formats.tables.headings import suggestions
+from levelwise.formats.tables.missing_columns import column_listing, missing_columns
 from levelwise.formats.tables.numbering import NUMBERINGS
 from levelwise.formats.tables.profiles import kind_of
 from levelwise.formats.tables.questions import Answer, Question
-from levelwise.formats.tables.sheets import Book, Faults, Sheet, column_letters, folded
+from levelwise.formats.tables.sheets import Book, Faults, Sheet, folded
+from levelwise.formats.tables.stated_columns import columns_named, role_named
 from levelwise.formats.tables.table import Frame, Table
-from levelwise.formats.tables.values import unit_within
+from levelwise.formats.tables.time_units import unit_within
 from levelwise.formats.tables.vocabulary import TASKS
 from levelwise.model.errors import InputError
 
@@ -35,9 +35,8 @@ _EXAMPLES = re.compile(
     r"vorlage|plantilla|modele|пример|шаблон)\b|例|旧"
 )
 _TIMING = ("duration", "start", "finish", "work", "dates", "most likely")
-_DATES = ("start", "finish", "due date", "deadline")
+_SHOWN_SHEETS = 30
 _KIND = 7  # the first parts of a sheet's promise say whether it is a plan at all
-_SHOWN_COLUMNS = 30
 
 
 class Found(NamedTuple):
@@ -73,10 +72,10 @@ def find_tasks(book: Book, options: ReadOptions, faults: Faults) -> Found:
     table = best.table
     for _, name in choices:
         if not columns_named(table, name):
-            cause = f"there is no column '{name}'. The columns are:\n{_listing(table)}"
+            cause = f"there is no column '{name}'. The columns are:\n{column_listing(table)}"
             raise InputError(cause, place=table.sheet.place(table.header))
     if not _is_complete(best):
-        raise _missing(best, several=len(readings) > 1)
+        raise missing_columns(best, several=len(readings) > 1)
     _check_sheets(best, readings, choices)
     _check_rivals(best)
     rest = None
@@ -171,6 +170,7 @@ def _is_complete(roles: Roles) -> bool:
     headed = max(scores.get("name", 0), scores.get("id", 0)) > 20
     both_ends = min(score.get("start", 0), score.get("finish", 0)) >= 40
     both_ends |= headed and score.get("start", 0) >= CLEAR and table.profile("finish").dated
+    both_ends |= headed and table.profile("dates").share(date_range) > 0.8
     with_start = "start" in score and "duration" in score
     if max(lengths) >= CLEAR or both_ends or with_start:
         return True
@@ -241,13 +241,14 @@ def _check_sheets(best: Roles, readings: list[Roles], choices: list[tuple[str, s
         twins = all(other.has(r) and other.title(r) == ours.title(r) for r in ours.columns)
         view = says(ours) == says(other) if twins else shared
         lesser = 3 * len(other.rows) < len(ours.rows) and not twins
-        if not (view or lesser or _details(other) < _details(ours)):
+        lesser |= _details(other) < _details(ours) and len(other.rows) <= 1.5 * len(ours.rows)
+        if not (view or lesser):
             rivals.append(other)
     if len(rivals) > 1:
         rivals += [r.table for r in readings if _is_complete(r) and r.table not in rivals]
         answers = [
             Answer(f"For '{t.sheet.name}', with {len(t.rows):,} rows", {"sheet": t.sheet.name})
-            for t in rivals[:_SHOWN_COLUMNS]
+            for t in rivals[:_SHOWN_SHEETS]
         ]
         raise Question(f"{len(rivals)} sheets hold tasks, and one is read at a time", answers)
 
@@ -267,66 +268,3 @@ def _check_rivals(roles: Roles) -> None:
         answers = [Answer(f"If it is '{t}'", {"column": {"duration": t}}) for t in titles]
         cause = f"the duration may be '{first}' or '{second}'"
         raise Question(cause, answers, place=table.sheet.place(table.header))
-
-
-def _missing(roles: Roles, several: bool) -> Question:
-    table, guess = roles.table, _guess(roles)
-    if not table.has("id", "name"):
-        cause = "no column of names or ids was found"
-    elif guess.keys() >= {"start", "finish"}:
-        cause = "no heading says that the dates are a start and a finish"
-    else:
-        cause = "no column with the duration was found, nor a start and a finish"
-    if any(kind_of(table.titles[column]) in ("date", "number") for column in guess.values()):
-        cause, guess = "the table has no header; put a row of headings above it", {}
-    down = {role for text in table.profile(0).texts[:8] for role in suggestions(text)}
-    if down >= {"duration", "predecessors"} or (
-        down >= {"start", "finish"} and len(table.rows) < 8
-    ):
-        cause, guess = "the tasks stand side by side; transpose them, so that each has a row", {}
-    options: dict[str, object] = {"column": {r: table.title(c) for r, c in guess.items()}}
-    options |= {"sheet": table.sheet.name} if several else {}
-    meaning = " and ".join(f"'{table.title(c)}' is the {role}" for role, c in guess.items())
-    usable = guess.keys() - {"name"} and ("name" in guess or table.has("id", "name"))
-    cause += f". The columns are:\n{_listing(table)}\n--column ROLE=HEADING says what a column is."
-    answers = [Answer(f"If {meaning}", options)] if usable else []
-    return Question(cause, answers, place=table.sheet.place(table.header))
-
-
-def _guess(roles: Roles) -> dict[str, int]:
-    """The likeliest columns for what is missing."""
-    table, free = roles.table, roles.free()
-    guess = {}
-    if not table.has("id", "name") and free:
-        guess["name"] = max(free, key=lambda c: len(set(table.profile(c).texts)))
-    ends = [table.columns[r] for r in _DATES if table.has(r)]
-    ends += [c for c in free if "other" not in IN_HEADINGS.concepts(table.titles[c])]
-    dated = [column for column in ends if table.profile(column).dated]
-    dated = dated or [table.columns[r] for r in ("actual finish",) if table.profile(r).dated]
-    numeric = [table.columns[r] for r in ("duration", "work") if table.profile(r).values] + [
-        column
-        for column in free
-        if column not in guess.values() and fits("duration", "", table.profile(column), True)
-    ]
-    numeric.sort(key=lambda c: table.profile(c).numbers[:3] in ([0, 1, 2], [1, 2, 3]))
-    if len(dated) > 1:
-        forward = share_in_order(table.profile(dated[0]), table.profile(dated[1])) >= 0.5
-        return guess | dict(zip(("start", "finish"), dated[:2] if forward else dated[1::-1]))
-    if dated and not (numeric and table.has("start")):
-        return guess | {"start" if dated[0] == table.columns.get("start") else "finish": dated[0]}
-    periods = [c for c in free if fits("dates", "", table.profile(c), True)]
-    if periods and not numeric:
-        return guess | {"dates": periods[0]}
-    return guess | ({"duration": numeric[0]} if numeric else {})
-
-
-def _listing(table: Table) -> str:
-    lines = []
-    for column, title in enumerate(table.titles):
-        values = list(dict.fromkeys(table.profile(column).texts))[:3]
-        if title or values:
-            shown = ", ".join(" ".join(value.split())[:25] for value in values) or "(empty)"
-            lines.append(f"  {column_letters(column)} '{' '.join(title.split())[:40]}': {shown}")
-        if len(lines) == _SHOWN_COLUMNS:
-            return "\n".join([*lines, "  ..."])
-    return "\n".join(lines)

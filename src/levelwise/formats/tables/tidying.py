@@ -9,7 +9,7 @@ from itertools import pairwise
 from levelwise.formats.tables.concepts import IN_HEADINGS
 from levelwise.formats.tables.date_ranges import date_range
 from levelwise.formats.tables.dates import is_zero_date, whole_period
-from levelwise.formats.tables.fits import counts_periods, is_time_of_day
+from levelwise.formats.tables.fits import SHORT_PERIOD, counts_periods, is_time_of_day
 from levelwise.formats.tables.headings import suggestions
 from levelwise.formats.tables.notation import Notation
 from levelwise.formats.tables.periods import period_range
@@ -35,6 +35,9 @@ def tidy(table: Table) -> None:
         for cell in cells if dated else ():
             if month := whole_period(cell):
                 meant[cell] = month["start" not in meaning]
+        for cell in cells if table.profile(column).share(SHORT_PERIOD.fullmatch) > 0.8 else ():
+            if short := SHORT_PERIOD.fullmatch(text_of(cell)):
+                meant[cell] = short[3] or f"{'month' if short[1] == 'M' else 'day'} {short[2]}"
         for row in table.rows if meant else ():
             if table.raw(row, column) in meant:
                 table.read_as(row, column, meant[table.raw(row, column)])
@@ -113,6 +116,15 @@ def _is_for_names(title: str) -> bool:
     return not title or (bool(said & {"task", "sub"}) and said <= {"task", "sub", "name", "id"})
 
 
+def _describes(table: Table, column: int, title: str) -> bool:
+    """Whether it can name a task that lacks a name."""
+    cells = table.profile(column)
+    unknown = title[:1].isalpha() and not IN_HEADINGS.concepts(title) and column < 12
+    return "name" in suggestions(title) or bool(
+        unknown and cells.mostly("text") and cells.variety > 0.8
+    )
+
+
 def _gather_names(table: Table) -> None:
     """Names may stand in steps: those of deeper levels in the columns to the right."""
     own = table.columns["name"]
@@ -135,7 +147,7 @@ def _gather_names(table: Table) -> None:
     described = [
         column
         for column, title in enumerate(table.titles[:40])
-        if table.headings[column].meaning in (None, "unused") and "name" in suggestions(title)
+        if table.headings[column].meaning in (None, "unused") and _describes(table, column, title)
     ]
     for row in table.rows if left or right_of or described else ():
         inner = (

@@ -16,7 +16,7 @@ from levelwise.formats.tables.dates import whole_month
 from levelwise.formats.tables.day_counts import dates_in
 from levelwise.formats.tables.periods import period_unit
 from levelwise.formats.tables.sheets import Cell, Sheet, folded, text_of
-from levelwise.formats.tables.values import unit_within
+from levelwise.formats.tables.time_units import unit_within
 
 _SEARCHED_ROWS, _SEARCHED_COLUMNS = 40, 800
 _LEAST_PERIODS = 3

@@ -8,7 +8,7 @@ from levelwise.formats.tables.concepts import IN_HEADINGS
 from levelwise.formats.tables.content import TaskRow
 from levelwise.formats.tables.dates import When
 from levelwise.formats.tables.directory import plain
-from levelwise.formats.tables.links import named_in
+from levelwise.formats.tables.link_notation import named_in
 from levelwise.formats.tables.profiles import SAMPLE_SIZE
 from levelwise.formats.tables.table import Table
 
@@ -63,7 +63,7 @@ def _form_chains(pairs: list[Pair], tasks: list[TaskRow]) -> bool:
     """All lead down the table, and most from one task to the very next, as no amounts would."""
     next_ones = set(pairwise(tasks)).intersection(pairs)
     downward = all(before.row < after.row for before, after in pairs)
-    return downward and len(next_ones) > max(len(pairs) / 2, min(3, len(tasks) - 2))
+    return downward and len(next_ones) > max(len(pairs) / 2, 2)
 
 
 def _follow_directly(pairs: list[Pair]) -> bool:

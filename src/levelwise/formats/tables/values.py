@@ -7,53 +7,14 @@ from collections.abc import Iterable
 from datetime import time, timedelta
 from typing import NamedTuple
 
-from levelwise.formats.tables.lexicon import words_of
 from levelwise.formats.tables.sheets import BadValue, Cell, folded, text_of
+from levelwise.formats.tables.time_units import ELAPSED, UNITS, unit_named
 from levelwise.model.errors import InputError
 from levelwise.model.validation import MAX_NUMBER
 
 WORKING_DAY = 480
 
-_UNIT_WORDS = {
-    "minute": "m mn min mins minute minutes minuten minuto minutos minuti minut menit phút мин "
-    "минут минуты 分钟 分 분",
-    "hour": "h hr hrs hs hour hours std stunde stunden hora horas heure heures ora ore uur uren "
-    "tim timmar timer godz godzin godzina godziny hod hodin óra saat jam giờ ч час часа часов часы "
-    "часах год годин 小时 小時 工时 時間 시간",
-    "day": "md pd pt 人日 人天 맨데이 mandays manday personentag personentage manntage d dy dys "
-    "day days wd t tag tage tagen at dia dias j jr jrs jour jours g gg giorno giorni dag dagen "
-    "dagar dager dage päivä päivää dzień dni dn den dny dnů nap zi zile gün hari j/h jh dana dní "
-    "diena dienas dienos päev päeva дена ден ימים 일간 个工作天 工作天 ngày д дн день дня дней дни "
-    "днях днів ημέρες ημέρα μέρες μέρα יום 天 日 日間 工作日 个工作日 일 วัน يوم أيام روز",
-    "week": "w wk wks week weeks wo woche wochen sem sems semana semanas semaine semaines sm "
-    "settimana settimane weken vecka veckor uke uker tydzień tygodnie tygodni týden týdny hafta "
-    "ned nedēļas uge uger viikko viikkoa hét tjedan savaitė nädal săptămână săptămâni εβδομάδα "
-    "שבוע שבועות สัปดาห์ هفته тиждень тижні тижнів седмица εβδομάδες أسبوع أسابيع minggu tuần нед "
-    "неделя недели недель неделях 周 週 週間 星期 个星期 주 주일 주간",
-    "month": "mo mos mon mons month months monat monate mes meses mois ms mese mesi maand maanden "
-    "miesiąc miesiące bulan tháng мес месяц месяца месяцев 个月 ヶ月 개월",
-}
 
-
-def _spellings(forms: str) -> dict[str, str]:
-    """Each unit by its words, where a form has `*`."""
-    return {
-        form.replace("*", word): unit
-        for form in forms.split()
-        for unit, words in _UNIT_WORDS.items()
-        for word in folded(words).split()
-    }
-
-
-_UNITS = _spellings(
-    "* working* work* business* arbeits* werk* *habil *habiles *laborable *laborables *ouvre "
-    "*ouvres *ouvrees *ouvrables *util *uteis *lavorativi *kerja раб*"
-)
-_ELAPSED = _spellings(
-    "e* elapsed* calendar* f* kalender* *t *natural *naturales *calendario *corridos *d *-e *ecoule "
-    "*ecoules *ecoulee *ecoulees *calendaire *calendaires"
-) | {"je": "day"}
-_OF_WORK = _spellings("man* person* labor* labour* mann* personen* *homme *hommes *hombre")
 _ELAPSED_MINUTES = {"minute": 1, "hour": 60, "day": 1440, "week": 10_080, "month": 43_200}
 _NOTHING = {"", "-", "--", "–", "—", "n/a", "n.a.", "na", "nan", "nv", "nod", "null", "none"}
 _NOTHING |= {"keine", "ninguno", "ninguna", "aucun", "aucune", "nenhum", "nenhuma", "nessuno"}
@@ -133,31 +94,6 @@ def is_nothing(cell: Cell) -> bool:
             return True
         return text[-2:-1] == "-" and not text.strip("-:")
     return len(text := text_of(cell)) < 8 and text.casefold() in _NOTHING
-
-
-def unit_named(word: str) -> str | None:
-    return _UNITS.get(_joined(word))
-
-
-def unit_within(title: str) -> str | None:
-    """As in `Estimated hours` or `weeks_work`. Short words mean too much else."""
-    words = [word for word in words_of(title) if len(word) > 2 or not word.isascii()]
-    units = {_UNITS.get(word) for word in words if word not in ("min", "mon", "den", "tag")}
-    return units.pop() if len(units := units - {None}) == 1 else None
-
-
-def elapsed_unit_named(word: str) -> str | None:
-    """As in `calendar days`."""
-    return None if unit_named(word) else _ELAPSED.get(_joined(word))
-
-
-def work_unit_named(word: str) -> str | None:
-    """As in `man-hours`."""
-    return _OF_WORK.get(re.sub("[-/]", "", _joined(word)))
-
-
-def _joined(words: str) -> str:
-    return re.sub(r"^(in|en|em|в) |\(s\)|[ .]", "", folded(words))
 
 
 def is_mark(text: str) -> bool:
@@ -251,7 +187,7 @@ class Numbers:
         if isinstance(cell, time):
             return Length(cell.hour * 60 + cell.minute)
         if isinstance(cell, int | float):
-            return Length(self.signed(cell) * self._size(unit), unit not in _UNITS)
+            return Length(self.signed(cell) * self._size(unit), unit not in UNITS)
         if (asked := (text_of(cell), unit)) not in self._lengths:
             self._lengths[asked] = self._typed_length(*asked)
         return self._lengths[asked]
@@ -264,7 +200,7 @@ class Numbers:
             text = "".join(f"{n}{unit}" for n, unit in zip(standard.groups(), "wdhm") if n) or "0"
         text = re.sub(r"(?<=days) (\d\d):(\d\d):00$", r" \1h \2m", text)
         text = re.sub(r"(?<=[a-z]{2})(,| ?[&+]| and| und| y| et) (?=\d)", " ", text)
-        if (period := _PERIOD.fullmatch(text)) and period[1] in _UNITS:
+        if (period := _PERIOD.fullmatch(text)) and period[1] in UNITS:
             return Length(int(period[2]) * self._size(period[1]))
         if clock := re.fullmatch(r"(\d{1,6})(?::| ?h ?)([0-5]\d)(:00)?", text):
             return Length(int(clock[1]) * 60 + int(clock[2]))
@@ -278,10 +214,10 @@ class Numbers:
             parts.append((self.signed(part[1]), re.sub(r"\(s\)|[ .]", "", part[2])))
             position = part.end()
         words = [word for _, word in parts]
-        known = words == [""] or all(word in _UNITS or word in _ELAPSED for word in words)
+        known = words == [""] or all(word in UNITS or word in ELAPSED for word in words)
         if not parts or position < len(text) or not known:
             raise BadValue("is not a length of time such as 5, 2.5 days, 4h or 2 wks")
-        elapsed = all((word or unit) not in _UNITS for word in words)
+        elapsed = all((word or unit) not in UNITS for word in words)
         minutes = sum(abs(number) * self._size(word or unit) for number, word in parts)
         return Length(-minutes if parts[0][0] < 0 else minutes, elapsed)
 
@@ -292,7 +228,7 @@ class Numbers:
         return length
 
     def _size(self, word: str) -> int:
-        return self.minutes[_UNITS[word]] if word in _UNITS else _ELAPSED_MINUTES[_ELAPSED[word]]
+        return self.minutes[UNITS[word]] if word in UNITS else _ELAPSED_MINUTES[ELAPSED[word]]
 
     def _spelled(self, text: str) -> float:
         if not re.fullmatch(_NUMBER, text):

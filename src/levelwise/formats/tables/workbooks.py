@@ -31,6 +31,8 @@ def read_workbook(data: bytes, path: Path) -> Book:
     check_size(len(data), MAX_SIZE, path)
     package = Package(data, path) if data.startswith(b"PK") else None
     suffix = ".xls" if package is None else package.suffix
+    if package is not None and suffix == ".ods":
+        data = package.with_media_type(data)
     sheets = []
     for name, rows, merged, hidden, (levels, looks) in _cells(data, suffix, path):
         sheets.append(Sheet(path, name, rows, levels=levels, merged=merged or [], hidden=hidden))

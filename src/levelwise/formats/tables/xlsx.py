@@ -60,6 +60,14 @@ class Package:
             with naming_damage(self._path, _ODS_CONTENT):
                 check_xml(self._zip.read(_ODS_CONTENT))
 
+    def with_media_type(self, data: bytes) -> bytes:
+        """An .ods file with the part that names its kind, which some programs leave out."""
+        if "mimetype" in self._zip.namelist():
+            return data
+        with naming_damage(self._path), zipfile.ZipFile(file := io.BytesIO(data), "a") as parts:
+            parts.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        return file.getvalue()
+
     def complete_ods(self, sheets: list[Sheet]) -> None:
         """Adds signs of an outline and the fills of bars."""
         sizes = {entry.filename: entry.file_size for entry in self._zip.infolist()}
