@@ -28,6 +28,12 @@ def test_a_column_sets_the_phases_apart(read, heading, signs):
     assert names(read("\n".join([f"{heading},Task,Days,Owner", *rows]))) == TASKS
 
 
+@pytest.mark.parametrize("prefix", ["", "Level "])
+def test_the_floors_of_a_building_are_no_outline(read, prefix):
+    rows = [f"{prefix}{1 + n // 2},{name},{2 + n}" for n, name in enumerate(TASKS)]
+    assert names(read("\n".join(["Level,Task,Days", *rows]))) == TASKS
+
+
 def test_bullets_set_the_tasks_apart(read):
     rows = [f"{'• ' * (name in TASKS)}{name},{length}" for name, length in ROWS]
     assert names(read("\n".join(["Task,Days", *rows]))) == [f"• {name}" for name in TASKS]

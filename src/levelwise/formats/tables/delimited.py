@@ -43,12 +43,7 @@ def read_delimited(data: bytes, path: Path, encoding: str | None) -> Book:
     if declared:
         text = text[declared.end() :]
     separator = declared[1] if declared else max(_SEPARATORS, key=lambda s: _fit(text, s))
-    if (
-        not declared
-        and separator not in text.partition("\n")[0]
-        and _fit(text, separator)[0] < 2 <= _fit(text, " ")[0]
-    ):
-        separator = " "
+    separator = " " if not declared and _is_spaced(text, separator) else separator
     check_cell_count(text.count(separator) + text.count("\n"), path)
     if text.count("\n") > MAX_LINES:
         raise InputError(f"the table is beyond the limit of {MAX_LINES:,} lines", file=path)
@@ -72,6 +67,14 @@ def _lacks_header(rows: Rows) -> bool:
     first, second = ([kind_of(cell) for cell in row[:20]] for row in rows[:2])
     alike = all(a == b or "empty" in (a, b) for a, b in zip(first, second))
     return alike and len(first) == len(second) and not {"date", "number"}.isdisjoint(first)
+
+
+def _is_spaced(text: str, other: str) -> bool:
+    """Whether blanks part its headings, and each row into as many cells."""
+    lines = [line for line in text[:10_000].split("\n")[:HEADER_WITHIN] if line.strip()]
+    if not lines or other in lines[0] or roles_suggested(lines[0].split()) < 2:
+        return False
+    return all(len(line.split()) == len(lines[0].split()) for line in lines[:-1] or lines)
 
 
 def _fit(text: str, separator: str) -> tuple[int, int]:

@@ -20,6 +20,7 @@ from levelwise.formats.tables.own_tasks import (
     if_idle,
     if_spanning,
     outlasts,
+    sums_up,
     without_tasks_of_their_own,
 )
 from levelwise.formats.tables.phases import days_of, phases_by_dates, phases_of_phases
@@ -32,6 +33,7 @@ from levelwise.plans.plan import MAX_DEPTH
 from levelwise.plans.remarks import Remarks
 
 _OWN_TASKS = "These have rows under them but do not span them, so count as tasks (see --skip-rows)"
+_DOTTED = re.compile(r"\d\d?(\.\d\d?)+\.?")
 _BULLETS = re.compile(r"[-–•·*>→↳└├]+ |[・•└├]+")
 _LEADING_CODE = re.compile(r"(\d+(?:\.\d+)*)\.?(?:\s|(?=[^\W\d]))")
 
@@ -41,7 +43,7 @@ def nest(table: Table, tasks: list[TaskRow], notation: Notation, remarks: Remark
     parents: Parents = {}
     if table.holds("outline level"):
         levels = [table.read(task.row, "outline level", notation.whole) for task in tasks]
-        parents = _by_depth(tasks, levels, 1)
+        parents = _by_levels(tasks, levels)
     else:
         parents = _by_signs(table, tasks, remarks)
     for task, parent in parents.items():
@@ -98,7 +100,7 @@ def _adopt(parents: Parents, families: Families, least: int = 1) -> Parents:
 def _signs(table: Table, tasks: list[TaskRow]) -> Iterator[tuple[str, Parents]]:
     """Each with its name, if the user should be told of it."""
     if (levels := _named_levels(table, tasks)) is not None:
-        yield "levels", _by_depth(tasks, levels, 1)
+        yield "levels", _by_levels(tasks, levels)
     if table.has("parent"):
         yield "", _by_parent_column(table, tasks)
     indented = [
@@ -127,12 +129,14 @@ def _signs(table: Table, tasks: list[TaskRow]) -> Iterator[tuple[str, Parents]]:
     if table.sheet.levels:
         levels = [table.sheet.levels.get(task.row, 0) for task in tasks]
         yield "grouping", if_spanning(_by_depth(tasks, levels, 1))
-    if not table.has("WBS"):
+    before = (table.profile(column) for column in range(table.columns.get("name", 0)))
+    if not table.has("WBS") and any(cells.share(_DOTTED.fullmatch) for cells in before):
         yield "codes", if_idle(table, _by_code(tasks, [_code_before(table, t) for t in tasks]))
     codes = [match[1] if (match := _LEADING_CODE.match(t.name)) else "" for t in tasks]
     yield "numbers", if_spanning(_by_code(tasks, codes))
-    bullets = [len(found[0]) if (found := _BULLETS.match(t.name)) else 0 for t in tasks]
-    yield "bullets", if_spanning(_by_depth(tasks, [*bullets], 1))
+    if table.profile("name").share(_BULLETS.match):
+        bullets = [len(found[0]) if (found := _BULLETS.match(t.name)) else 0 for t in tasks]
+        yield "bullets", if_spanning(_by_depth(tasks, [*bullets], 1))
     if table.name_columns:
         steps = [table.name_columns.get(task.row, table.columns["name"]) for task in tasks]
         stepped = _by_depth(tasks, [*steps], 1)
@@ -145,6 +149,14 @@ def _signs(table: Table, tasks: list[TaskRow]) -> Iterator[tuple[str, Parents]]:
         kinds = [table.text(task.row, "kind") for task in tasks]
         heads = [" " not in kind and "summary" in KINDS.concepts(kind) for kind in kinds]
         yield "types", _by_depth(tasks, [int(not head) for head in heads], 1)
+
+
+def _by_levels(tasks: list[TaskRow], levels: list[int | None]) -> Parents:
+    """Levels that only rise, with several rows on the first, may be the floors of a building."""
+    parents, stated = _by_depth(tasks, levels, 1), [level for level in levels if level is not None]
+    floors = stated == sorted(stated) and stated[:1] == stated[1:2]
+    families = families_of(parents).items()
+    return {} if floors and not all(sums_up(*family) for family in families) else parents
 
 
 def _named_levels(table: Table, tasks: list[TaskRow]) -> list[int | None] | None:
@@ -167,7 +179,7 @@ def _named_levels(table: Table, tasks: list[TaskRow]) -> list[int | None] | None
 def _code_before(table: Table, task: TaskRow) -> str:
     """A code such as 1.2 in any column left of the name, as when each level has its own."""
     texts = (text_of(table.raw(task.row, c)) for c in range(table.columns.get("name", 0)))
-    return next((text for text in texts if re.fullmatch(r"\d\d?(\.\d\d?)+\.?", text)), "")
+    return next((text for text in texts if _DOTTED.fullmatch(text)), "")
 
 
 def _is_indented_by_format(table: Table) -> bool:
@@ -200,6 +212,8 @@ def _by_depth(tasks: list[TaskRow], depths: list[int | None], step: int) -> Pare
 
 def _by_code(tasks: list[TaskRow], codes: list[str]) -> Parents:
     """1.2 lies under the last 1 before it. Codes that are mostly shared give no outline."""
+    if not re.search("[-.,]", "".join(codes)):
+        return {}
     codes = [re.sub(r",|(?<=\d)-(?=\d)", ".", c).rstrip(".").removesuffix(".0") for c in codes]
     if not any("." in code for code in codes):
         return {}

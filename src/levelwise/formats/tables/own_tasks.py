@@ -42,6 +42,14 @@ def _spans(parent: TaskRow, children: list[TaskRow]) -> bool:
     )
 
 
+def sums_up(parent: TaskRow, children: list[TaskRow]) -> bool:
+    """Whether it has no time of its own, or holds them: as long as an only one, else longer than some."""
+    if not (days_of(parent) or (parent.duration and parent.duration.minutes)):
+        return True
+    same = all((days_of(c), c.duration) == (days_of(parent), parent.duration) for c in children)
+    return _spans(parent, children) and (len(children) == 1) == same
+
+
 def _overlaps(task: TaskRow, other: TaskRow) -> bool:
     ours, theirs = days_of(task), days_of(other)
     return not (ours and theirs) or (ours[0] <= theirs[1] and theirs[0] <= ours[1])

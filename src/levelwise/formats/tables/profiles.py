@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from datetime import date, time, timedelta
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TypeVar
 
 from levelwise.formats.tables.dates import is_serial, is_zero_date, looks_like_date
@@ -41,6 +41,7 @@ def number_in(cell: Cell) -> float | None:
     return float(text_of(cell).rstrip("% ").replace(",", ".")) if looks_numeric(cell) else None
 
 
+@lru_cache(maxsize=4096, typed=True)
 def kind_of(cell: Cell, date_expected: bool = False) -> str:
     """`empty`, `number`, `date`, `length` (a number with a unit of time) or `text`."""
     if is_nothing(cell) or is_zero_date(cell):

@@ -80,8 +80,8 @@ def longer_end(cell: Cell) -> str | None:
 def mean_of_three(cell: Cell) -> str | None:
     """PERT's mean of the rising estimates in `(2, 4, 9)` or `2/4/9 days`, with their unit."""
     found = _THREE_POINTS.fullmatch(text_of(cell)[:40]) if isinstance(cell, str) else None
-    if found is None:
-        return None
+    if found is None or (found[2] in "/-" and found[0][0].isdecimal() and not found[5]):
+        return None  # it may be a date
     low, likely, high = map(float, found.group(1, 3, 4))
     return f"{(low + 4 * likely + high) / 6:f}{found[5]}" if low <= likely <= high else None
 
@@ -89,6 +89,12 @@ def mean_of_three(cell: Cell) -> str | None:
 def is_nothing(cell: Cell) -> bool:
     if not isinstance(cell, str):
         return cell is None
+    if (
+        not cell
+        or cell[0].isdecimal()
+        or (len(cell) > 7 and cell[7].isalnum() and cell[0].isalpha())
+    ):
+        return not cell
     if cell.isascii():
         if len(text := cell.strip()) < 8 and text.lstrip("'").lower() in _NOTHING:
             return True
