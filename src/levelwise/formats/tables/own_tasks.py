@@ -43,7 +43,7 @@ def _spans(parent: TaskRow, children: list[TaskRow]) -> bool:
 
 
 def sums_up(parent: TaskRow, children: list[TaskRow]) -> bool:
-    """Whether it has no time of its own, or holds them: as long as an only one, else longer than some."""
+    """Whether it has no time of its own, or holds them and is longer unless it has only one."""
     if not (days_of(parent) or (parent.duration and parent.duration.minutes)):
         return True
     same = all((days_of(c), c.duration) == (days_of(parent), parent.duration) for c in children)
