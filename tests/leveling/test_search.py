@@ -153,7 +153,7 @@ def test_bred_and_tilted_schedules_keep_their_links_and_their_true_costs(size):
 
 
 def test_the_pace_does_not_run_away_while_the_clock_stands_still_for_a_compile(monkeypatch):
-    monkeypatch.setattr(Clock, "_readings", staticmethod(lambda: (0, 0, 0)))
+    monkeypatch.setattr(Clock, "readings", staticmethod(lambda: (0, 0, 0)))
     problem = posed(replace(random_network(20), deadline=200), "squared")
     annealer, pace = plain_annealer(PlainLayout(problem), (0,)), Pace(Budget(1), 10**9)
     annealer.place(problem.windows.earliest_start, np.zeros(problem.size, int))

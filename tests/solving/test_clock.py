@@ -65,7 +65,7 @@ def test_the_clock_never_goes_back(monkeypatch):
     # In the last reading, loading has gone on while this thread waited. A search that took the
     # difference for the time of a check would keep a negative reserve, and never stop.
     readings = iter([(0.0, 0.0, 0.0), (1.0, 0.5, 0.0), (1.1, 0.8, 0.0)])
-    monkeypatch.setattr(Clock, "_readings", staticmethod(lambda: next(readings)))
+    monkeypatch.setattr(Clock, "readings", staticmethod(lambda: next(readings)))
     clock = Clock(most_loading=0)
     assert [clock.elapsed(), clock.elapsed()] == [0.5, 0.5]
 

@@ -96,6 +96,6 @@ def test_under_iterations_a_slow_machine_gives_the_same_schedule(monkeypatch, ob
     project, found = replace(project, activities=due, deadline=150), []
     for seconds_a_look in (0, 100):
         readings = zip(count(0, seconds_a_look), repeat(0), repeat(0))
-        monkeypatch.setattr(Clock, "_readings", staticmethod(readings.__next__))
+        monkeypatch.setattr(Clock, "readings", staticmethod(readings.__next__))
         found.append(levelwise.solve(project, objective, iterations=200, workers=1).schedule)
     assert found[0] is not None and found[0] == found[1]

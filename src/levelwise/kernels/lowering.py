@@ -36,7 +36,7 @@ class _LeanLower(lowering.Lower):
     def _element(self, array: Any, index: Any, signature: Any) -> Any:
         """The address of one element of a C array; None for any other kind of index."""
         context, builder, (table, place) = self.context, self.builder, signature.args[:2]
-        kinds = list(place) if isinstance(place, types.BaseTuple) else [place]
+        kinds = place.types if isinstance(place, types.Tuple | types.UniTuple) else [place]
         is_plain = type(self.typeof(array.name)) is types.Array and table.layout == "C"
         if not is_plain or [isinstance(k, types.Integer) for k in kinds] != [True] * table.ndim:
             return None

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from copy import copy
 from math import inf
+from operator import sub
 
 from levelwise.kernels.compiling import compile_clock, loading_clock
 from levelwise.methods.stopping import planned_seconds
@@ -18,6 +19,8 @@ _LEAST_SECONDS = 0.15
 # Two threads that enter Numba through different modules find them half imported.
 _one_import_at_a_time = threading.RLock()
 _one_reading_at_a_time = threading.RLock()
+# The time, and the seconds of all loading and of the compiling in it.
+Readings = tuple[float, float, float]
 
 
 def available_cores() -> int:
@@ -35,11 +38,11 @@ class Clock:
 
     def __init__(self, most_loading: float, loaded: float = 0.0) -> None:
         self._most_loading, self._loaded, self.counts_compiling = most_loading, loaded, False
-        self._began, self._latest = self._readings(), 0.0
+        self._began, self._latest = self.readings(), 0.0
 
-    def elapsed(self) -> float:
+    def elapsed(self, readings: Readings | None = None) -> float:
         """It never goes back, although another thread may load between two of the readings."""
-        passed, busy, compiling = (now - then for now, then in zip(self._readings(), self._began))
+        passed, busy, compiling = map(sub, readings or self.readings(), self._began)
         loading = self._loaded + busy - (0 if self.counts_compiling else compiling)
         seconds = passed - busy + min(loading, self._most_loading)
         with _one_reading_at_a_time:
@@ -47,7 +50,7 @@ class Clock:
             return self._latest
 
     @staticmethod
-    def _readings() -> tuple[float, float, float]:
+    def readings() -> Readings:
         return time.monotonic(), loading_clock.seconds(), compile_clock.seconds()
 
 
@@ -91,8 +94,14 @@ class Budget:
     @property
     def remaining(self) -> float:
         """Seconds left; infinite without a time limit."""
-        own = 0.0 if self._cancelled else max(0.0, self._ends - self._timer.elapsed())
-        return min([own, *(parent.remaining for parent in self._parents)])
+        return self._remaining_at(Clock.readings())
+
+    def _remaining_at(self, readings: Readings) -> float:
+        """A search asks a thousand times a second, so the clocks are read once for all parents."""
+        least = 0.0 if self._cancelled else max(0.0, self._ends - self._timer.elapsed(readings))
+        for parent in self._parents:
+            least = min(least, parent._remaining_at(readings))
+        return least
 
     @property
     def expired(self) -> bool:
