@@ -24,6 +24,9 @@ _SMALL, _FIRST_PROOF_SECONDS = 40, 0.3
 # Beyond so many, exact methods improve no schedule.
 _MOST_FOR_EXACT = 150
 _SHARE_FOR_LATER_GOALS = 0.2
+# For each activity, to find a first schedule: a short try, and if that fails a longer one.
+_OPENING_SECONDS = 0.001, 0.01
+_SECONDS_FOR_CPSAT = 1
 
 
 def suits(problem: Problem) -> bool:
@@ -39,8 +42,9 @@ def run(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
     if is_tied and not incumbent.open_rank:
         # Cycle structures make the genetic algorithm slow to start, and annealing not.
         attempt("search", problem, first.glance(0.001 * problem.size, share=0.5), incumbent)
-    if incumbent.best is None:
-        attempt("search", problem, first.glance(0.01 * problem.size, share=0.2), incumbent)
+    for seconds in _OPENING_SECONDS if budget.iterations is None else _OPENING_SECONDS[-1:]:
+        if incumbent.best is None:
+            attempt("search", problem, first.glance(seconds * problem.size, share=0.2), incumbent)
     if incumbent.best is None:
         return leveling.run(problem, budget, incumbent)
     if budget.workers == 1:
@@ -78,10 +82,10 @@ def _prove(problem: Problem, budget: Budget, incumbent: Incumbent) -> None:
     if covers(_LEARNING, alone):
         part = budget.part(share=1 if small else 0.5, workers=1)
         _learn(alone, part, incumbent, bounding=1)
-    elif small and not incumbent.open_rank:
+    elif small and not incumbent.open_rank and budget.remaining > _SECONDS_FOR_CPSAT:
         attempt("search", problem, budget.glance(0.01 * problem.size, share=0.3), incumbent)
     is_idle = budget.iterations is None or not covers(_LEARNING, alone)
-    if is_idle and small and not incumbent.open_rank and budget.remaining > 1:
+    if is_idle and small and not incumbent.open_rank and budget.remaining > _SECONDS_FOR_CPSAT:
         attempt("cpsat", problem, budget, incumbent)
     if is_idle and not incumbent.open_rank:
         attempt("search", problem, budget, incumbent)
