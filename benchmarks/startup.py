@@ -29,6 +29,11 @@ def seconds(words, **environment):
     return time.monotonic() - began
 
 
+def first_seconds(words):
+    with tempfile.TemporaryDirectory() as empty:
+        return seconds(words, NUMBA_CACHE_DIR=empty)
+
+
 def main():
     rows = []
     for runs, command in COMMANDS:
@@ -39,9 +44,9 @@ def main():
         rows.append((f"`{command}`", runs, f"{median:.2f}"))
     plan = data_folder() / "plans" / "mspdi" / "commercial_construction.xml"
     for name, words in (("example", ["example"]), (f"fit {plan.name}", ["fit", plan])):
-        with tempfile.TemporaryDirectory() as empty:
-            first = seconds(words, NUMBA_CACHE_DIR=empty)
-        rows.append((f"`{name}`, with nothing compiled", 1, f"{first:.2f}"))
+        firsts = sorted(first_seconds(words) for _ in range(5))
+        spread = f"{firsts[2]:.2f} ({firsts[0]:.2f} to {firsts[-1]:.2f})"
+        rows.append((f"`{name}`, with nothing compiled", 5, spread))
     print_table(("Command", "Runs", "Median seconds"), rows)
 
 
