@@ -91,6 +91,12 @@ def test_arrows_between_events_in_two_columns(read, header, labels, first):
     assert not project.resources
 
 
+def test_each_arrow_needs_both_events(read):
+    table = "To node,From node,Task,Days\n2.0,1,A,1\n3,2,B,1\n4,2,C,1\n4,{},D,1\n"
+    assert links(read(table.format(3))) == ["A>B", "A>C", "B>D"]
+    assert "line 5, column B (From node)" in str(question(read, table.format("")))
+
+
 @pytest.mark.parametrize(
     "table",
     [

@@ -74,20 +74,18 @@ class Roles:
                 table.headings[column] = found._replace(unit=unit)
 
     def _take_events(self) -> set[int]:
-        """The two ends of each arrow in a network, which name it if they come first."""
+        """The two ends of each arrow in a network, which name it if nothing else does."""
         table = self.table
-        if (first := event_columns(table)) is None or not self._taken.isdisjoint(
-            (first, first + 1)
-        ):
+        if (events := event_columns(table)) is None or not self._taken.isdisjoint(events):
             return set()
-        table.events = (first, first + 1)
-        table.used |= {first: "first event", first + 1: "last event"}
-        if first == 0:
-            column = table.add_column("Events", "id")
+        table.events = events
+        table.used |= dict(zip(events, ("first event", "last event")))
+        others = (title for column, title in enumerate(table.titles) if column not in events)
+        if 0 in events and not any(suggestions(title).keys() & {"id", "name"} for title in others):
+            column, self.scores["id"] = table.add_column("Events", "id"), CLEAR
             for row in table.rows:
-                table.read_as(row, column, f"{table.text(row, 0)}-{table.text(row, 1)}")
-            self.scores["id"] = CLEAR
-        return {*table.events, *table.added}
+                table.read_as(row, column, "-".join(table.text(row, each) for each in events))
+        return {*events, *table.added}
 
     def _unit_by_dates(self, column: int) -> str | None:
         """Bare durations may be hours or weeks, if the dates agree with those and not with days."""
