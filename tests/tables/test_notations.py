@@ -32,6 +32,20 @@ def test_lists_of_predecessors(read, ids, cells):
     assert links(read(linked(ids, cells))) == DIAMOND
 
 
+def test_a_list_may_end_in_a_comma_where_the_ids_have_no_heading(read):
+    assert links(read(',Task,Days,After\nA,Dig,1,\nB,Pour,1,"A,"\n')) == ["Dig>Pour"]
+
+
+def test_estimates_and_numbers_of_machines_are_no_demands(read):
+    table = "Task,Time,O,M,P,MachineID,Workers\nA,2,1,2,3,7,1\nB,3,2,3,5,8,2\n"
+    assert [resource.id for resource in read(table).resources] == ["Workers"]
+
+
+def test_a_matrix_of_crosses_is_not_taken_for_a_chart(read):
+    table = "Need,1,2,3,4\nLogin,x,x,,\nSearch,,x,,\nPrint,,,x,x\n"
+    assert "no heading speaks of tasks or of time" in str(question(read, table))
+
+
 def test_a_hyphen_between_numbers_is_a_run_only_beside_other_lists(read):
     project = read(linked("1234", ["", "1", "1, 2", "1-3"]))
     assert [each for each in links(project) if each.endswith("Close")] == [
@@ -101,6 +115,7 @@ def test_each_arrow_needs_both_events(read):
     "table",
     [
         "A;2;-\nB;3;A\nC;4;A\nD;1;B,C\n",
+        "id,duration,ehto\nA,2,\nB,3,A\nC,4,A\nD,1,B;C\n",
         "A,-,2\nB,A,3\nC,A,4\nD,B,C,1\n",
         "Task,Predecessors,Duration\nA,,2\nB,A,3\nC,A,4\nD,B,C,1\n",
         "Task,Duration,Predecessors\nA,2,\nB,3,A\nC,4,A\nD,1,B,C\n",
@@ -141,6 +156,28 @@ def test_a_comment_may_hold_the_separator(read):
 )
 def test_lengths(read, heading, cell, hours):
     assert minutes(read(f"Task\t{heading}\nDig\t{cell}\nPour\t{cell}\n")) == [60 * hours] * 2
+
+
+def test_the_least_and_the_most_around_the_likeliest_length(read):
+    table = "Task,Minimum,Most likely,Maximum\nDig,1,2,9\nPour,2,4,6\n"
+    assert minutes(read(table)) == [3 * 480, 4 * 480]
+
+
+def test_a_plan_of_one_day_has_only_times(read):
+    table = "Task,Start,End,Owner\nRig,08:00,09:30,Ann\nTest,09:00,09:30,Ann\n"
+    assert minutes(read(table)) == [90, 30]
+
+
+def test_jiras_inferred_dates_count(read):
+    table = "Summary,Start date,Inferred start date,Due date,Inferred due date\n"
+    table += "Dig,2027/03/01,2027/03/01,2027/03/02,2027/03/02\nPour,,2027/03/03,,2027/03/05\n"
+    assert days(read(table))["Pour"] == "03-03 03-05"
+
+
+def test_a_date_among_the_resources_is_a_slipped_row(read):
+    table = "Task,Days,Resource,Start\nDig,2,Ann,2027-03-01\nPour,3,2027-03-03\nCure,1,Bob,\n"
+    table += "Walls,1,Eva,\nRoof,1,Tom,\n"
+    assert "'2027-03-03' is a date, not a resource" in str(question(read, table))
 
 
 def test_the_dates_show_that_durations_are_hours(read):
@@ -206,6 +243,7 @@ def test_periods_by_a_letter(read, letter, days_each):
         ("Ann\tBob", ["x\t", "✓\tx"], [{"Ann": 1}, {"Ann": 1, "Bob": 1}]),
         ("Ann\tBob", ["R\tC", "A\tA/R"], [{"Ann": 1}, {"Bob": 1}]),
         ("Ann\tBob", ["100%\t", "50%\t100%"], [{"Ann": 1}, {"Ann": 0.5, "Bob": 1}]),
+        ("Owner\tAllocation", ["Ann\t50", "Bob\t100"], [{"Ann": 0.5}, {"Bob": 1}]),
         ("Productivity\tWorkers", ["50\t4", "20\t6"], [{"Workers": 4}, {"Workers": 6}]),
     ],
 )

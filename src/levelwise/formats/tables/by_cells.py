@@ -116,17 +116,20 @@ def _holds_lengths(cells: Profile) -> bool:
 
 
 def _estimates(table: Table, free: list[int]) -> Iterator[Finding]:
-    """PERT's three rising numbers, under symbols such as `a`, `m` and `b`."""
-    if table.has("duration", "start", "optimistic", "most likely", "pessimistic"):
+    """PERT's three rising numbers, under symbols such as `a`, `m`, `b`, or around the likeliest."""
+    if table.has("duration", "start", "optimistic", "pessimistic"):
         return
     symbols = {c for c in free if re.fullmatch(r"[^\W\d]{1,3}|[Tt]0", table.titles[c])}
+    if (likely := table.columns.get("most likely")) is not None:
+        symbols = {likely, *{likely - 1, likely + 1}.intersection(free)}
     for first in sorted(symbols):
         if symbols >= {first + 1, first + 2}:
             rows = zip(*(map(number_in, table.profile(first + step).cells) for step in range(3)))
             full = [[*filter(None, row)] for row in rows if all(row)]
             if len(full) > 1 and sum(a <= m <= b > a for a, m, b in full) >= 0.7 * len(full):
                 for step, role in enumerate(("optimistic", "most likely", "pessimistic")):
-                    yield role, first + step, True
+                    if not table.has(role):
+                        yield role, first + step, True
                 return
 
 

@@ -6,6 +6,7 @@ import re
 from collections import Counter
 
 from levelwise.formats.tables.bars import START, Chart, broken_bars
+from levelwise.formats.tables.concepts import IN_HEADINGS
 from levelwise.formats.tables.questions import Answer, Question
 from levelwise.formats.tables.sheets import Cell, Sheet, column_letters, folded, text_of
 from levelwise.formats.tables.table import Table
@@ -32,6 +33,9 @@ def _doubt(sheet: Sheet, chart: Chart) -> str | None:
     worded = [cells for cells in sheet.rows[rows.start : rows.stop] if _has_words(cells, columns)]
     if 2 * len(worded) >= len(bars):
         return "texts stand among them that may be tasks or people"
+    of_tasks = any("task" in IN_HEADINGS.concepts(title) for title in chart.frame.titles)
+    if chart.how == "marked" and chart.scale.unit is None and not of_tasks:
+        return "no heading speaks of tasks or of time"
     if 2 * len(broken_bars(bars)) > len(bars):
         return "most bars have gaps"
     names = Counter(tuple(map(text_of, sheet.rows[row][: columns.start])) for row in bars)

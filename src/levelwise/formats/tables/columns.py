@@ -17,6 +17,7 @@ from levelwise.formats.tables.persons import is_person
 from levelwise.formats.tables.profiles import Profile
 from levelwise.formats.tables.stated_columns import columns_named
 from levelwise.formats.tables.table import Table
+from levelwise.formats.tables.tidying import is_allocation
 from levelwise.formats.tables.time_units import unit_within
 from levelwise.formats.tables.values import is_mark, is_nothing
 from levelwise.formats.tables.vocabulary import key
@@ -32,6 +33,12 @@ _MEASURED = ("duration", "work", "start", "finish", "optimistic", "most likely",
 REPEATABLE = ("predecessors", "successors", "resources")
 # Under these headings, cells that do not fit are faults to be named, and no reason to look away.
 _BINDING = ("duration", "start", "finish", "release", "deadline", "name")
+
+
+def _repeats_first(table: Table, cells: Profile) -> bool:
+    """Whether the cells only list those of the first column, as links do."""
+    first = set(table.profile(0).texts)
+    return cells.share(lambda text: first.issuperset(re.split(r" ?[,;] ?", text))) == 1
 
 
 class Roles:
@@ -193,6 +200,8 @@ class Roles:
             binding = (listed and role in _BINDING) or (numbered and not cells.dated)
             return 3 * score / KNOWN if binding and not other else 0
         if role == "name":
+            if score <= BY_CELLS and column and _repeats_first(self.table, cells):
+                return 0
             score *= 0.6 if score <= BY_CELLS and column > min(self._timing, default=column) else 1
             cells = self._beside_times(column)
             if (
@@ -206,7 +215,7 @@ class Roles:
             full = 0.4 + 0.6 * cells.fill if score >= 60 else 0.15 + 0.85 * cells.fill
             return score * varied * full * (1 - wordy / 2)
         if role == "resources" and len(set(cells.texts)) < 2:
-            return 0 if score < 50 else 0.7 * score  # it may be the lead of the whole project
+            return 0 if score < 50 else score - 4  # it may be the lead of the whole project
         if role == "id":
             return score * (0.5 + cells.variety / 2) - 1
         return score + 20 * (role in ("start", "finish") and cells.dated and score >= CLEAR)
@@ -241,6 +250,9 @@ class Roles:
     def _settle_crew(self) -> None:
         """Beside work that has no duration, the limits of the crew are its rates."""
         table = self.table
+        for rate in ("lowest rate", "highest rate") if table.has("most likely") else ():
+            if table.has(rate) and not table.has("work") and self.scores[rate] != STATED:
+                self._taken.discard(table.take(rate))  # `Min` and `Max` of the estimates
         if table.has("min crew", "max crew") and table.has("work"):
             rows = table.rows
             if any(table.filled(r, "work") and not table.filled(r, "duration") for r in rows):
@@ -289,6 +301,7 @@ class Roles:
             beside = said[table.columns["resources"]] if table.has("resources") else frozenset()
             quantity = re.search("quant|qty|cantidad", key(table.titles[table.columns["units"]]))
             drop += ["units"] * bool(quantity and not beside & {"resource", "crew"})
+            drop += ["units"] * (is_allocation(table) and not table.has("resources"))
         if self._filled("dates") and self.scores.get("duration", 9) <= 3:
             drop += ["duration"]
         elif table.profile("dates").mostly("number") and table.holds("duration", "work", "finish"):
@@ -296,6 +309,11 @@ class Roles:
         if self._filled("start"):
             drop += ["dates"] * table.has("dates")
             drop += ["duration"] * (self._filled("finish") and self.scores.get("duration", 9) <= 3)
+        timed = table.holds("duration", "work", "start", "finish", "dates")
+        if not timed and table.holds("predecessors", "resources") and table.has("start time"):
+            for end in filter(lambda end: not table.has(end), ("start", "finish")):
+                if table.has(f"{end} time"):
+                    self._move(f"{end} time", end)
         if not table.profile("start").dated:
             drop += ["start time", "finish time"]
         if table.has("predecessors") and self._filled("duration") and not self._filled("finish"):

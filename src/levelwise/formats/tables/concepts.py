@@ -85,16 +85,16 @@ IN_HEADINGS = Lexicon(
         "level": "階層 层级 層級 레벨 poziom úroveň level lvl ebene nivel niveau livello уровень "
         "级别 レベル",
         "parent": "parent übergeordnet* padre родител* 父任务 親",
-        "predecessors": "megelőz* voorafga* תלוי* תלות קודמ* السابق* التبعيات وابستگ* پیش_نیاز* "
-        "งานก่อน predecesoare εξαρτ* προηγούμεν* beroende* afhæng* avheng* riippu* függő* bağımlı* "
-        "prasyarat phụ_thuộc závisl* dependinț* ennen waiting_on waits_for comes_after 先决 前序 "
-        "前导 前導 iepriekš* ankstesn* eelnev* edeltä* föregå* forgænger* forgjenger* prethod* "
-        "predhod* προαπαιτούμεν* 依賴 前提 prede* pred preds preced* depend* prereq* pre_req* "
-        "blocked_by after previous prior_task* prior_activit* vorgänger* vorgaenger* abhängig* "
-        "voraussetz* anteces* anteced* anterior* anterieur* previa* prelacion* requisito* dipend* "
-        "voorganger* afhankelijk* poprzed* zależn* předch* előzm* öncül* önceki pendahulu* "
-        "mendahului sebelum* trước предшеств* предыдущ* завис* поперед* 前置 紧前 先行 依存 依赖 "
-        "선행 requis requise* requires folgt",
+        "predecessors": "deps dep megelőz* voorafga* תלוי* תלות קודמ* السابق* التبعيات وابستگ* "
+        "پیش_نیاز* งานก่อน predecesoare εξαρτ* προηγούμεν* beroende* afhæng* avheng* riippu* függő* "
+        "bağımlı* prasyarat phụ_thuộc závisl* dependinț* ennen waiting_on waits_for comes_after "
+        "先决 前序 前导 前導 iepriekš* ankstesn* eelnev* edeltä* föregå* forgænger* forgjenger* "
+        "prethod* predhod* προαπαιτούμεν* 依賴 前提 prede* pred preds preced* depend* prereq* "
+        "pre_req* blocked_by after previous prior_task* prior_activit* vorgänger* vorgaenger* "
+        "abhängig* voraussetz* anteces* anteced* anterior* anterieur* previa* prelacion* "
+        "requisito* dipend* voorganger* afhankelijk* poprzed* zależn* předch* előzm* öncül* önceki "
+        "pendahulu* mendahului sebelum* trước предшеств* предыдущ* завис* поперед* 前置 紧前 先行 "
+        "依存 依赖 선행 requis requise* requires folgt",
         "successors": "next_task* next_activit* opvolg* volgende suivant* siguiente* seguinte* "
         "következő* ardıl* succes* sucesor* sucessor* blocking followed_by nachfolger* posterior* "
         "następ* последоват* последующ* 后续 紧后 後続 후행",

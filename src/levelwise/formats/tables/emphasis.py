@@ -117,7 +117,8 @@ def _signs(
     for column in range(min(max(table.columns.values()), 20) + 1):
         if column != own and column not in table.added:
             texts = {task: table.text(task.row, column) for task in tasks}
-            if _PHASES.concepts(first := texts[tasks[0]]) and len(set(texts.values())) < 6:
+            first, kinds = texts[tasks[0]], len(set(texts.values()))
+            if kinds < (6 if _PHASES.concepts(first) else 3):
                 yield "types", False, {t for t in tasks if texts[t] == first}.__contains__
             filled = {task for task in tasks if table.filled(task.row, column)}
             if column < own and not any(a[1] == column and a[0] < b[0] for a, b in sheet.merged):

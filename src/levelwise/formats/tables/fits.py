@@ -98,7 +98,7 @@ def _names_resources(title: str, cells: Profile, sure: bool) -> bool:
         return True
     if cells.mostly("number"):
         return names_by_number(title)
-    if cells.share(is_mark) > 0.8 or cells.dated or tells_progress(cells):
+    if cells.share(is_mark) > 0.8 or cells.mostly("date") or tells_progress(cells):
         return False
     if (
         cells.share(lambda text: text.lower() in _KINDS_OF_RESOURCE) == 1

@@ -183,6 +183,8 @@ def suggestions(title: str) -> dict[str, float]:
             found[role] = max(found.get(role, 0), score + bonus)
     if re.search(r"(?i)\best\b\.? ?(h|d)", title) and not said & {"actual", "start", "finish"}:
         found["work"] = 60
+    if "inferred" in words_of(title):  # Jira fills these also where only a sprint gives dates
+        found |= dict.fromkeys(found.keys() & {"start", "due date"}, KNOWN + 1)
     if said >= {"sub", "task"} and "name" in found:
         found["name"] = KNOWN - 1
     if said & {"days", "time"} and re.search(r"(?i)to[ _]?(complete|finish)", title):

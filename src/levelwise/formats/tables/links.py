@@ -11,7 +11,14 @@ from typing import NamedTuple
 from levelwise.formats.tables.content import Lag, LinkRow, TaskRow
 from levelwise.formats.tables.directory import Directory
 from levelwise.formats.tables.headings import is_issue_link
-from levelwise.formats.tables.link_notation import KIND, NO_TASK, bare_list, endings, link_kind
+from levelwise.formats.tables.link_notation import (
+    KIND,
+    NO_TASK,
+    bare_list,
+    endings,
+    link_kind,
+    named_in,
+)
 from levelwise.formats.tables.notation import Notation
 from levelwise.formats.tables.sheets import BadValue, Cell, folded, text_of
 from levelwise.formats.tables.table import Table
@@ -213,8 +220,10 @@ class Links:
             return Reference(task)
         text = folded(text).replace("−", "-").replace("–", "-")
         word, rest = ("#", text[1:]) if text[:1] == "#" else text.partition(" ")[::2]
-        if word in self._prefixes and (bare := self._reference(rest)):
-            return bare
+        if word in self._prefixes and named_in(rest) and self._directory.find(named_in(rest)[0][0]):
+            text = rest
+        if task := self._directory.find(text):
+            return Reference(task)
         text = re.sub(r"^(fs|ss|ff|sf)[ :]+([\w.]+)", r"\2 \1", text)
         text = re.sub(r"(?<=\d)aa", "ff", text) if self._in_swedish else text
         text = re.sub(rf"^(\d+)_({KIND})_\+?(-?\d+)$", r"\1\2 \3", text)  # Gantt Excel

@@ -263,6 +263,8 @@ class Resources:
         text = text_of(cell)
         if text.startswith("#"):
             raise BadValue("is an error, not a resource")
+        if re.fullmatch(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}", text):
+            raise BadValue("is a date, not a resource; has the row slipped?")
         found: dict[str, float | None] = {}
         parted = self._names.parted(text)
         for name, units in parted:

@@ -108,8 +108,9 @@ class Table:
     def profile(self, column: str | int) -> Profile:
         position = self.columns.get(column, -1) if isinstance(column, str) else column
         if position not in self._profiles:
-            rows = sample(self.rows) if position >= 0 else []
-            roles = suggestions(self.titles[position]) if position >= 0 else {}
+            exists = 0 <= position < len(self.titles)
+            rows = sample(self.rows) if exists else []
+            roles = suggestions(self.titles[position]) if exists else {}
             timing = not roles.keys().isdisjoint(("start", "finish", "due date", "deadline"))
             self._profiles[position] = Profile([self.raw(row, position) for row in rows], timing)
         return self._profiles[position]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from datetime import date, datetime, time, timedelta
 from itertools import pairwise
+from statistics import median
 
 from levelwise.formats.tables.concepts import IN_HEADINGS
 from levelwise.formats.tables.date_ranges import date_range
@@ -13,6 +14,7 @@ from levelwise.formats.tables.fits import SHORT_PERIOD, counts_periods, is_time_
 from levelwise.formats.tables.headings import suggestions
 from levelwise.formats.tables.notation import Notation
 from levelwise.formats.tables.periods import period_range
+from levelwise.formats.tables.profiles import looks_numeric
 from levelwise.formats.tables.sheets import BadValue, Cell, text_of
 from levelwise.formats.tables.subitems import align_subitems
 from levelwise.formats.tables.table import Table
@@ -42,11 +44,20 @@ def tidy(table: Table) -> None:
             if table.raw(row, column) in meant:
                 table.read_as(row, column, meant[table.raw(row, column)])
     _repeat_dittos(table)
+    if is_allocation(table) and median(table.profile("units").numbers or [0]) > 10:
+        for row in table.rows:
+            if looks_numeric(cell := table.raw(row, table.columns["units"])):
+                table.read_as(row, table.columns["units"], text_of(cell).rstrip("% ") + "%")
     if table.has("name"):
         _take_wide_names(table)
         _hand_down_names(table)
         _gather_names(table)
         _fill_merged(table, "start", "finish", "resources")
+
+
+def is_allocation(table: Table) -> bool:
+    """Whether the units are shares of a person's time, so that 50 means 50%."""
+    return table.has("units") and "allocation" in table.title("units").lower()
 
 
 def _is_residue(cell: Cell) -> bool:

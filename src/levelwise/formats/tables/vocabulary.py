@@ -71,7 +71,7 @@ _RESOURCE = (
 )
 _UNITS = (
     "units, assignment units, demand, quantity, qty, einheiten, anzahl, bedarf, unidades, "
-    "cantidad, unités, quantité"
+    "cantidad, unités, quantité, allocation, resource allocation, % allocation, allocation %"
 )
 _WORK = (
     "work, effort, workload, budgeted units, budgeted labor units, work hours, man hours, arbeit, "
