@@ -132,7 +132,7 @@ def test_the_pace_does_not_run_away_while_the_clock_stands_still_for_a_compile(m
         if len(asked) == 30:
             budget.cancel()
 
-    monkeypatch.setattr(Clock, "elapsed", lambda clock: 0)
+    monkeypatch.setattr(Clock, "elapsed", lambda clock, readings=None: 0)
     monkeypatch.setattr(Island, "_evolve", noting)
     solve(crowded_project(1, 70, 3), method="search:genetic", budget=budget)
     # A call should last 0.02 s, and no machine makes ten million schedules a second.
