@@ -25,6 +25,7 @@ def minutes(project):
         ("ABCD", ["-", "A", "A", "B-C"]),
         ("1234", ["-1", "#1", "Task 1", "Tasks 2, 3"]),
         ("1234", ["", "1", "1", "2:3"]),
+        (["A1", "A2", "A3", "A4"], ["", "A1", "A1,A1", "A2–A3"]),
         ("1234", ["", "Dig (https://example.org/Dig-1a)", "Dig", "Pour, Cure"]),
     ],
 )
@@ -149,6 +150,8 @@ def test_a_comment_may_hold_the_separator(read):
         ("Duration", "2 days 04:00:00", 20),
         ("Durée", "90 mn", 1.5),
         ("Aufwand", "2 PT", 16),
+        ("realistic_duration", "2", 16),
+        ("min\tmode\tmax", "1\t2\t9", 24),
         ("Anzahl Tage", "2", 16),
         ("見積工数(人日)", "2", 16),
         ("Uoc luong (Est h)", "2", 2),
@@ -161,6 +164,18 @@ def test_lengths(read, heading, cell, hours):
 def test_the_least_and_the_most_around_the_likeliest_length(read):
     table = "Task,Minimum,Most likely,Maximum\nDig,1,2,9\nPour,2,4,6\n"
     assert minutes(read(table)) == [3 * 480, 4 * 480]
+
+
+def test_due_dates_that_nearly_agree_with_long_durations_are_the_finish(read):
+    table = (
+        "Task,Start,Due,Duration\nDig,2027-01-01,2027-10-29,298\nPour,2027-03-01,2027-08-31,180\n"
+    )
+    assert days(read(table)) == {"Dig": "01-01 10-29", "Pour": "03-01 08-31"}
+
+
+def test_the_same_dates_twice_are_no_rivals(read):
+    table = "Task,Start,Start,Days\nDig,03/15/2027,2027-03-15,2\nPour,03/17/2027,2027-03-17,1\n"
+    assert days(read(table))["Dig"] == "03-15 03-16"
 
 
 def test_a_plan_of_one_day_has_only_times(read):
@@ -244,6 +259,14 @@ def test_periods_by_a_letter(read, letter, days_each):
         ("Ann\tBob", ["R\tC", "A\tA/R"], [{"Ann": 1}, {"Bob": 1}]),
         ("Ann\tBob", ["100%\t", "50%\t100%"], [{"Ann": 1}, {"Ann": 0.5, "Bob": 1}]),
         ("Owner\tAllocation", ["Ann\t50", "Bob\t100"], [{"Ann": 0.5}, {"Bob": 1}]),
+        ("R\tA\tC\tI", ["Ann\tEva\tBob\tTom", "Bob\tEva\tAnn\tTom"], [{"Ann": 1}, {"Bob": 1}]),
+        ("Owner", ["[ Zuri ]", "[Name]"], [{"Zuri": 1}, {}]),
+        ("Owner", ["Ann: plan, dig; Bob: cart", "Bob: mix"], [{"Ann": 1, "Bob": 1}, {"Bob": 1}]),
+        (
+            "Crew size\tStaff",
+            ["2\tAnn, Bob", "1\tBob"],
+            [{"Ann": 1, "Bob": 1}, {"Bob": 1}],
+        ),
         ("Productivity\tWorkers", ["50\t4", "20\t6"], [{"Workers": 4}, {"Workers": 6}]),
     ],
 )

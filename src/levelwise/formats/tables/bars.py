@@ -7,7 +7,7 @@ from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from datetime import date, timedelta
-from itertools import count, pairwise
+from itertools import count, pairwise, takewhile
 from typing import NamedTuple
 
 from levelwise.formats.tables.concepts import IN_HEADINGS
@@ -98,10 +98,13 @@ def _overrun(sheet: Sheet, scale: Timescale, bars: Bars) -> int:
 
 
 def _without_legend(sheet: Sheet, bars: Bars) -> Bars:
-    """A legend stands apart below the bars, with one swatch of each colour in the same column."""
+    """A legend stands below the bars, with one swatch of each colour in the same column."""
     rows = sorted(bars)
     apart = [after for before, after in pairwise(rows) if not any(sheet.rows[after - 1])]
     legend = [row for row in rows if apart and row >= apart[-1]]
+    if not legend and rows and max(columns[0] for columns in bars.values()) > bars[rows[-1]][0]:
+        legend = [*takewhile(lambda row: bars[row] == bars[rows[-1]], reversed(rows))]
+        legend = legend if bars[rows[-1]][0] <= bars[rows[0]][0] else []
     cells = {tuple(bars[row]) for row in legend}
     colours = {sheet.fills[row].get(bars[row][0]) for row in legend}
     if len(cells) == 1 and len(min(cells)) < 3 and 1 < len(colours) == len(legend):

@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Iterator
 from itertools import groupby, permutations
 
+from levelwise.formats.tables.calendar_names import weekdays_named
 from levelwise.formats.tables.concepts import IN_HEADINGS, KINDS, STATES
 from levelwise.formats.tables.day_counts import share_agreeing, share_in_order
 from levelwise.formats.tables.fits import fits, tells_progress
@@ -14,7 +15,7 @@ from levelwise.formats.tables.people import means_everybody, named_people
 from levelwise.formats.tables.persons import is_job
 from levelwise.formats.tables.priorities import named_priority
 from levelwise.formats.tables.profiles import Profile, number_in
-from levelwise.formats.tables.sheets import text_of
+from levelwise.formats.tables.sheets import folded, text_of
 from levelwise.formats.tables.table import Table
 from levelwise.formats.tables.values import is_nothing, is_yes_or_no
 
@@ -226,6 +227,7 @@ def take_turns(table: Table, column: int) -> bool:
     other_things = sum(
         bool(STATES.concepts(text) or KINDS.concepts(text) or named_priority(text))
         or is_yes_or_no(text)
+        or (len(distinct) < 8 and len(text) > 4 and bool(weekdays_named(folded(text))))
         or not (text[0].isalpha() and 1 < len(text) < 30 and len(text.split()) < 4)
         for text in distinct
     )

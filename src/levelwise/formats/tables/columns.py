@@ -3,42 +3,27 @@
 from __future__ import annotations
 
 import re
-from functools import cached_property
 
 from levelwise.formats.tables.by_cells import roles_by_cells
 from levelwise.formats.tables.concepts import IN_HEADINGS
-from levelwise.formats.tables.day_counts import share_agreeing
+from levelwise.formats.tables.day_counts import share_agreeing, share_near
 from levelwise.formats.tables.demand_columns import RESOURCE_PREFIX, effort_columns
 from levelwise.formats.tables.events import event_columns
-from levelwise.formats.tables.fits import fits, is_timetable, names_by_number
+from levelwise.formats.tables.fits import names_by_number
 from levelwise.formats.tables.headings import KNOWN, suggestions
+from levelwise.formats.tables.letter_headings import roles_by_letters
 from levelwise.formats.tables.neighbours import better_columns, side_lists
-from levelwise.formats.tables.persons import is_person
-from levelwise.formats.tables.profiles import Profile
 from levelwise.formats.tables.stated_columns import columns_named
 from levelwise.formats.tables.table import Table
 from levelwise.formats.tables.tidying import is_allocation
 from levelwise.formats.tables.time_units import unit_within
-from levelwise.formats.tables.values import is_mark, is_nothing
 from levelwise.formats.tables.vocabulary import key
+from levelwise.formats.tables.weights import BY_CELLS, CLEAR, MEASURED, Weights
 from levelwise.model.errors import InputError
 
 STATED = 1000  # the score of a role that the user has given
-CLEAR = 80  # that of a heading which says in so many words what it is
-BY_CELLS = 15  # that of a role for which only the cells speak
 
-_DIGIT = re.compile(r"\d")
-_YEAR = re.compile(r"20\d\d\D+\d").search
-_MEASURED = ("duration", "work", "start", "finish", "optimistic", "most likely", "pessimistic")
 REPEATABLE = ("predecessors", "successors", "resources")
-# Under these headings, cells that do not fit are faults to be named, and no reason to look away.
-_BINDING = ("duration", "start", "finish", "release", "deadline", "name")
-
-
-def _repeats_first(table: Table, cells: Profile) -> bool:
-    """Whether the cells only list those of the first column, as links do."""
-    first = set(table.profile(0).texts)
-    return cells.share(lambda text: first.issuperset(re.split(r" ?[,;] ?", text))) == 1
 
 
 class Roles:
@@ -63,6 +48,7 @@ class Roles:
                 self._state(role, column)
         table.beside = side_lists(table) - table.stated - table.added
         self._taken |= table.beside | self._take_events()
+        self._by_letters()
         self._by_headings()
         self._taken -= table.beside
         self._look_beside()
@@ -76,7 +62,7 @@ class Roles:
                 table.headings[column] = found._replace(meaning="ignore")
             elif column not in self._taken:
                 table.headings[column] = found._replace(meaning=found.meaning and "unused")
-            elif found.meaning in _MEASURED and not found.unit:
+            elif found.meaning in MEASURED and not found.unit:
                 unit = unit_within(table.titles[column]) or self._unit_by_dates(column)
                 table.headings[column] = found._replace(unit=unit)
 
@@ -149,15 +135,21 @@ class Roles:
     def _concepts(self, column: int) -> frozenset[str]:
         return IN_HEADINGS.concepts(self.table.titles[column])
 
+    def _by_letters(self) -> None:
+        for role, column in roles_by_letters(self.table):
+            if column not in self._taken and role != "ignore" and not self.table.has(role):
+                self._give(role, column, CLEAR)
+            self._taken.add(column)
+
     def _by_headings(self) -> None:
-        table = self.table
+        table, weights = self.table, Weights(self.table)
         offers = [
-            (self._weighed(role, column, score), column, role)
+            (weights.of(role, column, score), column, role)
             for column, title in enumerate(table.titles)
             if column not in self._taken
             for role, score in suggestions(title).items()
         ]
-        offers += [(self._weighed("name", c, BY_CELLS), c, "name") for c in self._unheaded()]
+        offers += [(weights.of("name", c, BY_CELLS), c, "name") for c in self._unheaded()]
         demands = any(heading.meaning == "demand" for heading in table.headings)
         for score, column, role in sorted(offers, key=lambda offer: (-offer[0], offer[1])):
             if score <= 0 or column in self._taken or (role == "resources" and demands):
@@ -184,59 +176,6 @@ class Roles:
         """The first columns whose headings say nothing."""
         columns = range(min(12, len(self.table.titles)))
         return [c for c in columns if c not in self._taken and self._concepts(c) <= {"other"}]
-
-    def _weighed(self, role: str, column: int, score: float) -> float:
-        """A column that is empty or does not fit comes after all others, or not at all."""
-        cells, title = self.table.profile(column), self.table.titles[column]
-        listed = score > KNOWN - 11
-        if not cells.values:
-            return 5 * score / KNOWN if listed or score >= CLEAR else 0
-        if not fits(
-            role, title, cells, listed or (score >= CLEAR and role not in ("resources", "id"))
-        ):
-            numbered = role == "duration" and score >= 60 and cells.share(_DIGIT.search) > 0.5
-            numbered |= role in ("start", "finish") and score >= CLEAR and cells.share(_YEAR) > 0.5
-            other = role != "name" and (cells.share(is_mark) == 1 or is_timetable(cells))
-            binding = (listed and role in _BINDING) or (numbered and not cells.dated)
-            return 3 * score / KNOWN if binding and not other else 0
-        if role == "name":
-            if score <= BY_CELLS and column and _repeats_first(self.table, cells):
-                return 0
-            score *= 0.6 if score <= BY_CELLS and column > min(self._timing, default=column) else 1
-            cells = self._beside_times(column)
-            if (
-                cells.variety < 0.6
-                and cells.share(is_person) >= 0.4
-                and "task" not in self._concepts(column)
-            ):
-                return 1  # a mere `Name` may be that of whoever does the task
-            wordy = cells.share(lambda text: len(text) > 100 or "\n" in text)
-            varied = 0.75 + cells.variety / 4 if score >= 60 else cells.variety
-            full = 0.4 + 0.6 * cells.fill if score >= 60 else 0.15 + 0.85 * cells.fill
-            return score * varied * full * (1 - wordy / 2)
-        if role == "resources" and len(set(cells.texts)) < 2:
-            return 0 if score < 50 else score - 4  # it may be the lead of the whole project
-        if role == "id":
-            return score * (0.5 + cells.variety / 2) - 1
-        return score + 20 * (role in ("start", "finish") and cells.dated and score >= CLEAR)
-
-    @cached_property
-    def _timing(self) -> list[int]:
-        """The columns whose headings and cells speak of the tasks' times."""
-        table = self.table
-        return [
-            column
-            for column, title in enumerate(table.titles)
-            for role, score in suggestions(title).items()
-            if role in _MEASURED and score >= 60 and fits(role, title, table.profile(column), True)
-        ] or [c for c in table.added if table.profile(c).values]
-
-    def _beside_times(self, column: int) -> Profile:
-        """Its cells in the rows that state a time, unlike those of headings and legends."""
-        cells = self.table.profile(column)
-        times = zip(*(self.table.profile(each).cells for each in self._timing))
-        own = [cell for cell, row in zip(cells.cells, times) if not all(map(is_nothing, row))]
-        return Profile(own) if len(own) > 2 else cells
 
     def _continues(self, role: str, column: int) -> bool:
         """As `Predecessor 2` does after `Predecessor 1`."""
@@ -271,12 +210,13 @@ class Roles:
             starts, ends = table.profile("start"), table.profile(role)
             if role == "actual finish":
                 plain = "actual" not in self._concepts(table.columns[role])
-                share = 0.9 if self._filled("duration") or self._filled("work") else 0.6
+                share = 0.85 if self._filled("duration") or self._filled("work") else 0.6
                 found = plain and ends.fill >= share * starts.fill and not table.has("actual start")
             elif self._filled("duration") and starts.dated:
                 lengths = table.profile("duration")
                 found = share_agreeing(starts, ends, lengths, table.unit("duration")) >= 0.6
                 found |= min(self.scores[role], self.scores["duration"]) < CLEAR
+                found |= share_near(starts, ends, lengths, table.unit("duration")) >= 0.8
                 found |= 2 * lengths.fill < ends.fill
             else:
                 found = not self._filled("duration") and (starts.dated or not starts.values)

@@ -4,21 +4,21 @@ from levelwise.formats.tables.lexicon import Lexicon
 
 IN_HEADINGS = Lexicon(
     {
-        "start": "start* begin* begynd* pradžia sākums algus "
+        "start": "почет* start* begin* begynd* pradžia sākums algus "
         "arranque partenza avvio inici alkaa alkami* začet* začiat* početak kezdet indul* пуск "
         "시작일 启动 啟動 起日 simula mula начн* "
         "commenc* kickoff *beginn anfang* *anfang inici* ini comienzo "
         "comeco debut* demarrage inizio aanvang początek rozpocz* zacatek zahajeni zaciatok kezd* "
         "inceput başla* mulai awal bắt_đầu alku* aloitus pocetak начал* старт* початок почат* "
         "έναρξη* 开始 開始 起始 着手 开工 시작 착수 เริ่ม بداية البداية البدء بدء شروع התחלה",
-        "finish": "culmin* cierre encerr* conclusione termine_lavori clôture achèvement schluss "
-        "zaključ* ukonč* sonu bitis loppuu slutt* sfârșit край 终止 終止 截至 迄 끝 "
-        "päätty* pabaiga beigas lõpp ukończeni* tamat "
-        "finish* end ends ending enddate endtime stop ende endtermin enddatum endzeit "
-        "fertigstellung* abschluss fin final finaliz* termino terminacion fim fine eind* einde "
-        "slut* koniec zakończ* konec ukonceni dokonceni befejez* vege sfarsit bitiş* selesai "
-        "akhir berakhir kết_thúc loppu* kraj zavrsetak оконч* конец конца заверш* кінець закінч* "
-        "финиш λήξη* 结束 結束 終了 完工 종료 สิ้นสุด نهاية النهاية الانتهاء پایان סיום",
+        "finish": "завршет* крај culmin* cierre encerr* conclusione termine_lavori clôture "
+        "achèvement schluss zaključ* ukonč* sonu bitis loppuu slutt* sfârșit край 终止 終止 截至 "
+        "迄 끝 päätty* pabaiga beigas lõpp ukończeni* tamat finish* end ends ending enddate "
+        "endtime stop ende endtermin enddatum endzeit fertigstellung* abschluss fin final finaliz* "
+        "termino terminacion fim fine eind* einde slut* koniec zakończ* konec ukonceni dokonceni "
+        "befejez* vege sfarsit bitiş* selesai akhir berakhir kết_thúc loppu* kraj zavrsetak оконч* "
+        "конец конца заверш* кінець закінч* финиш λήξη* 结束 結束 終了 完工 종료 สิ้นสุด نهاية "
+        "النهاية الانتهاء پایان סיום",
         "from": "from von desde de du dal van od с từ",
         "to": "to until till bis hasta ate au al tot по до đến",
         "due": "due duedate deadline* target delivery fällig* frist abgabe* stichtag venc* limite "
@@ -30,12 +30,12 @@ IN_HEADINGS = Lexicon(
         "period": "week semana semaine woche kw settimana tydzień minggu tuần неделя 周次 주차 "
         "month mes mois monat месяц when wann cuando quando quand когда timeframe time_frame "
         "timing",
-        "duration": "lead_time timespan time_required time_needed czas_trwania doba délka "
-        "varaktig* tidsåtgång tidsforbrug jangka tempoh 需时 需時 耗时 耗時 用时 周期 週期 工作天 "
-        "所需时间 所需時間 ilgums trukmė kestus trajanja времетраене durat* dur *dauer durac* "
-        "duree* durata durada durasi duur doorlooptijd varighet varighed varaktighet kesto trwani* "
-        "trvani trajanje időtartam süre* длительн* продолжит* тривал* διάρκεια thời_lượng 工期 "
-        "期間 持续 持續 历时 时长 所要 기간 소요 ระยะเวลา مدة المدة مدت משך",
+        "duration": "трајањ* ngày_công lead_time timespan time_required time_needed czas_trwania "
+        "doba délka varaktig* tidsåtgång tidsforbrug jangka tempoh 需时 需時 耗时 耗時 用时 周期 "
+        "週期 工作天 所需时间 所需時間 ilgums trukmė kestus trajanja времетраене durat* dur *dauer "
+        "durac* duree* durata durada durasi duur doorlooptijd varighet varighed varaktighet kesto "
+        "trwani* trvani trajanje időtartam süre* длительн* продолжит* тривал* διάρκεια thời_lượng "
+        "工期 期間 持续 持續 历时 时长 所要 기간 소요 ระยะเวลา مدة المدة مدت משך",
         "time": "χρόνος זמן เวลา وقت زمان tijd tid aika idő timp zaman vreme vrijeme "
         "time times length zeit* *zeit tiempo* tempo temps delai czas cas waktu lama "
         "thời_gian время 时间 時間 시간",
@@ -51,7 +51,7 @@ IN_HEADINGS = Lexicon(
         "most likely": "likel* probab* provavel realist* wahrscheinlich* modal* tmp вероятн* "
         "最可能",
         "pessimistic": "worst pessimis* pesimis* pesymis* tpes worst_case пессимист* 悲观 悲観",
-        "task": "work_description scope_of_work travaux ouvrage partida* rubro* serviço* "
+        "task": "задат* work_description scope_of_work travaux ouvrage partida* rubro* serviço* "
         "lavorazion* leistung* werkzaamhe* activiteit* aktivitet* arbejdsopgave* työvaihe* işlem* "
         "aktivitas aktiviti đầu_việc дейност* активност* δραστηριότητ* กิจกรรม 活動 行动 활동 "
         "태스크 할_일 المهام الأنشطة entregav* entregable* livrable* pacote_de_trabalho "
@@ -124,7 +124,7 @@ IN_HEADINGS = Lexicon(
         "crew": "팀 チーム 团队 crew* craft crafts team* trade trades gang staff* role roles rol "
         "contractor* subcontractor* gewerk* kolonne cuadrilla* equipe equipes equipo equipos "
         "equipa equipment oficio metier squadra бригад* команда 班组",
-        "headcount": "*عمال* کارگر* працівник* munkás* işçi* nhân_công worker* labor* labour* "
+        "headcount": "rrhh *عمال* کارگر* працівник* munkás* işçi* nhân_công worker* labor* labour* "
         "manpower men people persons personnel headcount fte developers members employees "
         "workforce hands arbeiter* personal personen obrero* trabajador* operari* personas pessoas "
         "ouvrier* personnes effectif* operai pracowni* pekerja tenaga рабочи* человек численность "
@@ -188,13 +188,13 @@ STATES = Lexicon(
         "выполняется 进行 進行 着手 対応中 作業中 진행",
         "done": "ολοκληρ* הושלם בוצע مكتمل เสร็จ klart ok closed_out achieved accomplished "
         "approved signed_off umgesetzt cumplid* culminad* ejecutad* entregad* resuelt* finit* gata "
-        "tehty bitti sudah закрыт* готов завершено 終了 終わり 종료 끝 finish færdig ferdig klar "
-        "valmis dokončen* završen* finalizat* wykonan* done complete completed finished closed "
-        "resolved delivered erledigt fertig abgeschlossen beendet completad* completo completa "
-        "terminad* finalizad* hecho listo cerrad* conclu* feito realizad* entregue termine "
-        "terminee fait fini acheve* completat* fatto voltooid klaar gereed afgerond zakończon* "
-        "ukończon* zrobione hotovo kész tamamland* selesai hoàn_thành xong выполнен* завершен* "
-        "готово сделано виконано 完成 完了 済 완료",
+        "tehty bitti sudah закрыт* готов завершено 終了 終わり 종료 끝 finish finishe* færdig "
+        "ferdig klar valmis dokončen* završen* finalizat* wykonan* done complete completed "
+        "finished closed resolved delivered erledigt fertig abgeschlossen beendet completad* "
+        "completo completa terminad* finalizad* hecho listo cerrad* conclu* feito realizad* "
+        "entregue termine terminee fait fini acheve* completat* fatto voltooid klaar gereed "
+        "afgerond zakończon* ukończon* zrobione hotovo kész tamamland* selesai hoàn_thành xong "
+        "выполнен* завершен* готово сделано виконано 完成 完了 済 완료",
     }
 )
 # What a column of types calls a row.

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
-from math import ceil
+from math import ceil, isclose
 from typing import NamedTuple
 
 from levelwise.formats.tables.dates import ORDERS, from_serial, is_serial, read_date
@@ -98,4 +98,14 @@ def share_agreeing(starts: Profile, finishes: Profile, lengths: Profile, unit: s
         dates = [dates_in(column.cells, order, 2000) for column in (starts, finishes)]
         found, compared = agreements(map(Stated, *dates, days))
         shares.append(max(found.values(), default=0) / max(1, compared))
+    return max(shares)
+
+
+def share_near(starts: Profile, finishes: Profile, lengths: Profile, unit: str | None) -> float:
+    """Those whose length is within 3% of their calendar days, as if months had 30; at best."""
+    shares, days = [], days_in(lengths.cells, unit)
+    for order in ORDERS:
+        rows = zip(*(dates_in(column.cells, order, 2000) for column in (starts, finishes)), days)
+        near = [isclose((b - a).days, n, rel_tol=0.03) for a, b, n in rows if a and b and n]
+        shares.append(sum(near) / max(1, len(near)))
     return max(shares)

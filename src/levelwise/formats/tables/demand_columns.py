@@ -26,7 +26,6 @@ _OF_OTHER_THINGS = {
 # As in a calculation, such as `TF` or `LS - ES`.
 _SYMBOL = re.compile(r"[A-Za-z]{2,3}|[a-zα-ω]\W?|\w{1,3} ?[-+*/=] ?\w{1,3}|.*[=()].*[-+*/=].*")
 _PER_DAY = re.compile(r"(?i)(/ ?|\b(per|pro|por|par) )(day|week|tag|d[ií]a|jour|hari)\b")
-_ESTIMATES = ({"o", "m", "p"}, {"a", "m", "b"})  # of PERT, beside their mean
 _NUMBERED = re.compile(r"(?i)r[ _-]?\d{1,3}")
 # Plurals of trades in English, German, Spanish, Portuguese and French.
 _TRADES = re.compile(r"\w{3}(ers|ors|ists|ians|men|leute|eros|ores|istas|eiros|eurs|iers|iens)$")
@@ -62,9 +61,6 @@ def demand_columns(
     sure = {
         c for c in numeric if _says_so(table.titles[c]) or any(table.filled(r, c) for r in limits)
     }
-    symbols = {table.titles[column].lower() for column in numeric}
-    estimates = {symbol for three in _ESTIMATES if three <= symbols for symbol in three}
-    numeric = [column for column in numeric if table.titles[column].lower() not in estimates]
     unknown = [c for c in numeric if c not in sure and _says_nothing(table, c)]
     anchors = sure | set(named)
     sure |= {c for c in numeric if anchors and min(anchors) < c < max(anchors) and _idle(table, c)}

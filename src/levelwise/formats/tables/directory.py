@@ -67,7 +67,7 @@ class Directory:
 
     def run(self, text: str, whole: bool) -> list[TaskRow]:
         """The rows from one code to another, as in `4.1-4.4`; with `whole`, also in `1-4`."""
-        code = r"(\d[\d.]*)" if whole else r"(\d+\.[\d.]+)"
+        code = r"([A-Z]{0,3}\d[\d.]*)" if whole else r"(\d+\.[\d.]+)"
         if not (codes := re.fullmatch(rf"\s*{code} ?[-–] ?{code}\s*", text)):
             return []
         # A spreadsheet makes 1.1 of the id 1.10.

@@ -105,7 +105,7 @@ def _names_resources(title: str, cells: Profile, sure: bool) -> bool:
         and "type" in title.lower()
     ):
         return False
-    names = [name for text in cells.texts for name in re.split(r"[,;/&+\n、，]", text)]
+    names = [name for text in cells.texts for name in re.split(r"[,;/&+\n、，]| - ", text)]
     if cells.variety == 1 and cells.share(lambda text: len(text.split()) > 5) > 0.5 and not sure:
         return False
     return sure or (_labels(cells) and median(len(name.split()) for name in names) <= 4)

@@ -121,8 +121,16 @@ class Gathering:
             details.fill(task)
             # A template's formulas give a duration of 0 to the rows that have no dates yet.
             empty = not (task.start or task.finish or (task.duration and task.duration.minutes))
-            if (dated or unfilled) and empty and not (task.actual_start or self._has_work(task)):
+            if (
+                (dated or unfilled) and empty and not (task.actual_start or self._has_work(task))
+            ) or (dated and starts.fill > 0.7 and self._is_bare_heading(task)):
                 rows.unplanned.add(task)
+
+    def _is_bare_heading(self, task: TaskRow) -> bool:
+        """A row in bold type that has a template's default duration, and nothing else."""
+        table, others = self._table, ("start", "finish", "resources", "predecessors")
+        bold = (task.row, table.columns.get("name")) in table.sheet.bold
+        return bold and not any(table.filled(task.row, meaning) for meaning in others)
 
     def _has_work(self, task: TaskRow) -> bool:
         return self._table.filled(task.row, "work") and self._table.text(task.row, "work") != "0"

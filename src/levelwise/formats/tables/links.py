@@ -41,7 +41,7 @@ _TASK_WORDS = {
     "id",
 }
 _TASK_WORDS |= {"aufgabe", "vorgang", "tarea", "actividad", "atividade", "tache"}
-_LIST_OF_NUMBERS = re.compile(r"\d[,;] ?\d")
+_LIST_OF_NUMBERS = re.compile(r"\d[,;] ?[A-Z]{0,3}\d")
 _HYPHENATED = re.compile(r"[A-Za-z]\d*(-[A-Za-z]\d*)*")
 _MOST_COMMAS_IN_A_NAME = 6
 

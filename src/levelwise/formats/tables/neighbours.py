@@ -19,7 +19,11 @@ def better_columns(table: Table, free: list[int]) -> Iterator[tuple[str, int, st
     if table.has("name") and table.columns["name"] not in table.stated:
         own, cells = table.columns["name"], table.profile("name")
         said = IN_HEADINGS.concepts(table.titles[own])
-        after = [c for c in free if own < c <= own + 2 and _could_be_names(table, c)]
+        after = [
+            c
+            for c in free
+            if (own < c <= own + 2 or _is_description(table, c)) and _could_be_names(table, c)
+        ]
         before = [c for c in free if c == own - 1 and _could_be_names(table, c)]
         if "sub" in said and (whole := _whole_tasks(table, free)):
             yield "name", whole[0], None
@@ -46,6 +50,10 @@ def _whole_tasks(table: Table, free: list[int]) -> list[int]:
         if _could_be_names(table, column) and table.profile(column).variety == 1
         if table.profile(column).fill == table.profile("name").fill
     ]
+
+
+def _is_description(table: Table, column: int) -> bool:
+    return IN_HEADINGS.concepts(table.titles[column]) == {"description"}
 
 
 def _could_be_names(table: Table, column: int) -> bool:

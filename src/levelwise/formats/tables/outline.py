@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterator
+from statistics import mode
 
 from levelwise.formats.tables.concepts import KINDS
 from levelwise.formats.tables.content import TaskRow
@@ -104,7 +105,7 @@ def _signs(table: Table, tasks: list[TaskRow]) -> Iterator[tuple[str, Parents]]:
     if table.has("parent"):
         yield "", _by_parent_column(table, tasks)
     indented = [
-        _by_depth(tasks, [_indent(table, task.row, meaning) for task in tasks], 2)
+        _by_depth(tasks, _indents(table, tasks, meaning), 2)
         for meaning in filter(table.has, ("name", "id"))
     ]
     # Pasted from a planning tool, blanks show its outline; codes go stale when rows are moved.
@@ -178,8 +179,9 @@ def _named_levels(table: Table, tasks: list[TaskRow]) -> list[int | None] | None
 
 def _code_before(table: Table, task: TaskRow) -> str:
     """A code such as 1.2 in any column left of the name, as when each level has its own."""
-    texts = (text_of(table.raw(task.row, c)) for c in range(table.columns.get("name", 0)))
-    return next((text for text in texts if _DOTTED.fullmatch(text)), "")
+    texts = [text_of(table.raw(task.row, c)) for c in range(table.columns.get("name", 0))]
+    top = texts[0] if texts and texts[0].isdecimal() and table.profile(0).fill < 0.5 else ""
+    return next((text for text in texts if _DOTTED.fullmatch(text)), top)
 
 
 def _is_indented_by_format(table: Table) -> bool:
@@ -195,6 +197,16 @@ def _indent(table: Table, row: int, meaning: str) -> int | None:
     if meaning == "id" and cell.strip().isdecimal():
         return None  # numbers are often set flush right
     return len(blanks) + 2 * table.sheet.indents.get((row, column), 0)
+
+
+def _indents(table: Table, tasks: list[TaskRow], meaning: str) -> list[int | None]:
+    """Where most rows are indented by their format, blanks only imitate its usual level."""
+    depths, column = [_indent(table, task.row, meaning) for task in tasks], table.columns[meaning]
+    formats = [2 * table.sheet.indents.get((task.row, column), 0) for task in tasks]
+    if 2 * sum(map(bool, formats)) <= len(tasks):
+        return depths
+    usual = mode(filter(None, formats))
+    return [depth if own or not depth else min(depth, usual) for depth, own in zip(depths, formats)]
 
 
 def _by_depth(tasks: list[TaskRow], depths: list[int | None], step: int) -> Parents:

@@ -75,6 +75,13 @@ def outlasts(parent: TaskRow, child: TaskRow) -> bool:
     return bool(parent.duration and child.duration and parent.duration != child.duration)
 
 
+def _is_apart(parent: TaskRow, children: list[TaskRow]) -> bool:
+    """Whether the only row under it is as long, and starts at another time."""
+    child = children[0]
+    dated = len(children) == 1 and parent.start and child.start
+    return bool(dated) and parent.duration == child.duration and parent.start != child.start
+
+
 def _tasks_without_dates(table: Table, families: Families, bold: set[TaskRow]) -> set[TaskRow]:
     """The rows above others that these wait for, or that are shorter than one of them.
 
@@ -88,7 +95,9 @@ def _tasks_without_dates(table: Table, families: Families, bold: set[TaskRow]) -
         code = table.text(parent.row, "WBS") or parent.id
         if coded and any(table.text(child.row, "predecessors") == code for child in children):
             own.add(parent)
-        elif length < max(length_of(table, child) or 0 for child in children):
+        elif length < max(length_of(table, child) or 0 for child in children) or _is_apart(
+            parent, children
+        ):
             if table.filled(parent.row, "predecessors"):
                 own.add(parent)
             elif table.filled(parent.row, "resources") and parent not in bold:

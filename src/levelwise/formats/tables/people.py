@@ -6,6 +6,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 
+from levelwise.formats.tables.concepts import IN_HEADINGS
 from levelwise.formats.tables.persons import is_job, is_person
 from levelwise.formats.tables.sheets import folded
 from levelwise.formats.tables.values import is_nothing
@@ -28,6 +29,7 @@ _HEADS = re.compile(
     r"(?i)(\d{1,4}) ?(people|persons?|pax|m[ae]n|personas?|pessoas?|personen|orang|чел|[人名명])"
 )
 VECTOR = re.compile(r"[(\[] ?\d+(?:[,;] ?\d+| \d+)+ ?[)\]]")  # the units of R1, R2 and so on
+_WITH_PART = re.compile(r"(?:^|[;\n.] *)(\w+(?: \w+)?): *[^\W\d]")  # `Ann: plan, dig; Bob: pour`
 _BULLET = re.compile(r"^(?:[-•·*]|\d[.)]) +")
 ALL_BUT = re.compile(r"(?i)(\w+) (?:except|but|außer|excepto|exceto|menos|sauf|кроме) (.+)")
 _PRINTED = re.compile(r"[\[{](['\"].*)[\]}]")  # by a program: `['Ann']`, `{'Mason': 2}`
@@ -44,6 +46,7 @@ _EVERYBODY = re.compile(
         r"(the )?(whole|entire|full) (team|group)|alle|"
         r"todos( (os|los) (integrantes|membros|miembros))?|"
         r"(equipo|equipe|grupo) complet[oae]|todo el equipo|geral|ambos|beide|both|공동|"
+        r"оба|обе|cả team|toàn đội|(all )?together|zusammen|juntos|ensemble|"
         r"tous|tout le monde|toute l'equipe|tutti|iedereen|wszyscy|herkes|semua|"
         r"toda (a|la) equipe|todo o (grupo|time)|todo el grupo|todas|tous les membres|allen|alla|"
         r"alle (team)?mitglieder|(das )?(ganze|gesamte)s? team|gemeinsam|kaikki|mindenki|všichni|"
@@ -131,8 +134,10 @@ class Names:
     def _pieces(self, text: str) -> list[str]:
         if printed := _PRINTED.fullmatch(text):
             text = re.sub("['\"]", "", printed[1])
-        elif (listed := re.fullmatch(r"\[([^\[\]]+)\]", text)) and _lists_persons(listed[1]):
-            text = listed[1]
+        elif text[:1] == "[":
+            text = re.sub(r"\[([^\[\]]+)\]", _unless_placeholder, text)
+        if self._owners and (named := _WITH_PART.findall(text)) and is_person(named[0]):
+            return named
         if ";" in text or self._family_first:
             return [piece.strip() for piece in re.split(r"[;\n]", text)]
         pieces: list[str] = []
@@ -188,9 +193,10 @@ class Names:
         return piece, None
 
 
-def _lists_persons(text: str) -> bool:
-    """Unlike a template's `[Name]`."""
-    return "," in text or is_person(text)
+def _unless_placeholder(bracketed: re.Match[str]) -> str:
+    """The names without their brackets; a template's `[Name]` keeps them."""
+    text = bracketed[1].strip()
+    return bracketed[0] if IN_HEADINGS.concepts(text) and not is_person(text) else text
 
 
 def _are_family_first(cells: list[str]) -> bool:

@@ -18,6 +18,7 @@ from levelwise.formats.tables.fits import LOAD
 from levelwise.formats.tables.notation import Notation
 from levelwise.formats.tables.people import ALL_BUT, Names, means_everybody, plain_name
 from levelwise.formats.tables.persons import is_job, is_person
+from levelwise.formats.tables.profiles import number_in, sample
 from levelwise.formats.tables.rosters import Roster
 from levelwise.formats.tables.rows import special_rows
 from levelwise.formats.tables.sheets import BadValue, Cell, text_of
@@ -105,6 +106,8 @@ class Resources:
             table, lambda name: plain_name(name) in known, limits, guess
         )
         for column, name in found.items():
+            if listed and column not in table.stated and _counts_the_named(table, column, tasks):
+                continue
             resource = self._named(name)
             table.used[column] = "a resource"
             for task in tasks:
@@ -123,6 +126,8 @@ class Resources:
         """
         column = table.columns["resources"]
         if column in table.stated or "owner" in IN_HEADINGS.concepts(table.titles[column]):
+            return False
+        if table.profile(column).share(lambda text: is_person(re.split("[,;、]", text)[0])) > 0.5:
             return False
         if not (counts := demand_columns(table, lambda name: False, [], guess=True)[0]):
             return False
@@ -290,6 +295,12 @@ class Resources:
     def _demand(self, cell: Cell) -> float:
         marked = marked_units(text_of(cell))
         return self._notation.amount(cell) if marked is None else marked
+
+
+def _counts_the_named(table: Table, column: int, tasks: list[TaskRow]) -> bool:
+    """Whether it only says how many people each row names."""
+    counts = [(len(t.units), number_in(table.raw(t.row, column))) for t in sample(tasks) if t.units]
+    return len(set(counts)) > 1 and all(named == stated for named, stated in counts)
 
 
 _ONE_OR_THE_OTHER = "cannot go with both a duration and rates; the rates decide the duration"

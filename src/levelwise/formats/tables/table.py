@@ -7,6 +7,8 @@ from collections.abc import Callable, Container, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple, TypeVar
 
+from levelwise.formats.tables.dates import ORDERS
+from levelwise.formats.tables.day_counts import dates_in
 from levelwise.formats.tables.headings import heading, suggestions
 from levelwise.formats.tables.profiles import Profile, kind_of, sample
 from levelwise.formats.tables.sheets import BadValue, Cell, Faults, Sheet, column_letters, text_of
@@ -246,8 +248,11 @@ class Table:
         """Whether only a comment in the last column has fallen apart, since all other cells fit."""
         if not re.search(r"(?i)not[ei]|comm?ent|remar|bemerk|observ", "".join(self.titles[-1:])):
             return False
-        kinds = ((kind_of(self.raw(row, c)), self.profile(c).kinds) for c in range(width - 1))
-        usual = all(kind == "empty" or counts[kind] > counts.total() / 2 for kind, counts in kinds)
+        others = set(range(width - 1)) - {self.columns.get("predecessors")}
+        kinds = ((kind_of(self.raw(row, c)), self.profile(c).kinds) for c in others)
+        usual = all(
+            kind == "empty" or counts[kind] > (counts.total() > 2) for kind, counts in kinds
+        )
         return usual and width - 1 not in self.columns.values() and self.filled(row, width - 1)
 
     def _rivals(self, meaning: str, first: int, column: int) -> bool:
@@ -260,6 +265,11 @@ class Table:
             return False
         ours, other = self.profile(first), self.profile(column)
         alike = ours.kinds.keys() == other.kinds.keys() and ours.texts != other.texts
+        if alike and ours.dated:
+            days = (
+                [dates_in(each.cells, order, None) for each in (ours, other)] for order in ORDERS
+            )
+            alike = all(a != b or not any(a) for a, b in days)
         return alike and meaning not in ("id", "name")
 
     def account(self) -> str:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from levelwise.formats.options import ReadOptions, column_choices
 from levelwise.formats.tables.bars import add_starts, chart_on, lay_in
 from levelwise.formats.tables.chart_doubts import check_chart
-from levelwise.formats.tables.columns import CLEAR, STATED, Roles
+from levelwise.formats.tables.columns import STATED, Roles
 from levelwise.formats.tables.concepts import IN_HEADINGS
 from levelwise.formats.tables.date_ranges import date_range
 from levelwise.formats.tables.demand_columns import effort_columns
@@ -23,6 +23,7 @@ from levelwise.formats.tables.stated_columns import columns_named, role_named
 from levelwise.formats.tables.table import Frame, Table
 from levelwise.formats.tables.time_units import unit_within
 from levelwise.formats.tables.vocabulary import TASKS
+from levelwise.formats.tables.weights import CLEAR
 from levelwise.model.errors import InputError
 
 STAFFING_SHEET = "Staffing"
@@ -36,6 +37,7 @@ _EXAMPLES = re.compile(
 )
 _TIMING = ("duration", "start", "finish", "work", "dates", "most likely")
 _SHOWN_SHEETS = 30
+_LENGTHS = ("duration", "remaining duration", "work", "dates")
 _KIND = 7  # the first parts of a sheet's promise say whether it is a plan at all
 
 
@@ -157,7 +159,9 @@ def _is_complete(roles: Roles) -> bool:
         return False
     pairs = [("start", "finish"), ("actual start", "actual finish"), ("optimistic", "pessimistic")]
     pairs += [("start time", "finish time")]
-    lengths = [score.get(role, 0) for role in ("duration", "remaining duration", "work", "dates")]
+    lengths = [score.get(role, 0) for role in _LENGTHS]
+    if table.has("most likely") and "duration" in IN_HEADINGS.concepts(table.title("most likely")):
+        lengths.append(score.get("most likely", 0))
     lengths += [min(score.get(first, 0), score.get(last, 0)) for first, last in pairs]
     if STATED in (scores.get("start"), scores.get("finish")) or effort_columns(table):
         return True
