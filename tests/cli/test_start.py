@@ -148,6 +148,18 @@ def test_a_plan_without_overload_is_fitted_without_numba(tmp_path):
     assert "numba" not in loaded_by(*words)
 
 
+@pytest.mark.parametrize(("second", "searches"), [("03", False), ("02", True)])
+def test_nor_is_one_whose_only_overload_is_a_task_too_large_for_its_limit(
+    tmp_path, second, searches
+):
+    file = tmp_path / "plan.csv"
+    file.write_text(
+        "Task,Start,Finish,Assigned to\n"
+        f"Dig,2027-03-01,2027-03-02,Crew[300%]\nPour,2027-03-{second},2027-03-04,Crew\n"
+    )
+    assert ("numba" in loaded_by("fit", file, "--capacity", "Crew=2")) == searches
+
+
 def test_first_solves_in_two_threads_at_once_lose_no_method():
     code = """
 from concurrent.futures import ThreadPoolExecutor

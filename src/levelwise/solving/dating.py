@@ -116,7 +116,9 @@ class Dating:
         """Whether it takes no search to see that nothing is better than the plan as it stands."""
         if all(task.actual_finish for task in self.baseline.network.tasks):
             return True
-        least = dict.fromkeys(("overload", "lateness", "movement"), 0)
+        least = dict.fromkeys(("overload", "lateness", "movement"), 0.0)
+        if self.before.has_least_overload:
+            least["overload"] = self.measure(self.before, "overload")
         if not (self.origin.plan.from_finish or self.terms.means):
             least["makespan"] = last_finish(self.baseline.earliest)
         met = (goal in least and self.measure(self.before, goal) <= least[goal] for goal in goals)

@@ -16,7 +16,7 @@ from levelwise.model.check import Violation
 from levelwise.plans.check.calendars import Calendars, to_date
 from levelwise.plans.check.loads import Load, Shifts, exact_scale, uses_by_resource
 from levelwise.plans.check.means import Alteration
-from levelwise.plans.check.overloads import UNAVOIDABLE, Overload, overloads
+from levelwise.plans.check.overloads import UNAVOIDABLE, Overload, is_forced, overloads
 from levelwise.plans.check.rows import Rows
 from levelwise.plans.check.timing import Breach, breaches, displacements
 from levelwise.plans.plan import NORMAL_PRIORITY, Constraint
@@ -172,6 +172,14 @@ class Judgement:
             if load.limit.cost and load.overload
             for overload in overloads(self._rows, id, load, load.limit.threshold)
         )
+
+    @property
+    def has_least_overload(self) -> bool:
+        """Whether the overloads themselves show that no schedule has less."""
+        loads = [load for load in self.loads.values() if load.limit.cost and load.overload]
+        if self.terms.periods or self.terms.means:
+            return not loads
+        return all(is_forced(self._rows, load) for load in loads)
 
     @property
     def overload_hours(self) -> float:

@@ -59,6 +59,20 @@ def overloads(rows: Rows, resource: str, load: Load, levels: Levels | None) -> I
         )
 
 
+def is_forced(rows: Rows, load: Load) -> bool:
+    """Whether no delays can lessen the overload: fixed work makes it, or a task wherever it is."""
+    levels, terms = load.limit.threshold, rows.terms
+    is_steady = len(levels or ()) == 1 and terms.counted == (datetime.min, datetime.max)
+    for excess in load.excesses(levels):
+        owners = {use.owner for use in excess.uses}
+        tasks = [rows[owner] for owner in owners if owner in rows]
+        if any(row.task.id in rows.children or rows.spans_others(row.task) for row in tasks):
+            return False
+        if not (all(map(rows.is_fixed, tasks)) or (is_steady and len(owners) == 1)):
+            return False
+    return True
+
+
 def _go_on(first: Excess, second: Excess) -> bool:
     """Whether some task takes part in both, so that they are one overload to a planner."""
     return not {use.owner for use in first.uses}.isdisjoint(use.owner for use in second.uses)
