@@ -6,6 +6,7 @@ import subprocess
 import zipfile
 from pathlib import Path
 
+import openpyxl
 import pytest
 import xlsxwriter
 from lxml import etree
@@ -119,6 +120,14 @@ def test_a_doubtful_chart_is_asked_about(tmp_path, bars, texts, doubt):
     asked = question(levelwise.read, path := painted(tmp_path / "a.xlsx", bars, texts))
     assert doubt in str(asked)
     assert names(levelwise.read(path, **asked.answers[0].options)) == [b[0] for b in bars if b]
+
+
+def test_rising_numbers_beside_a_chart_are_no_second_timescale(tmp_path):
+    book = openpyxl.load_workbook(path := painted(tmp_path / "a.xlsx", [*BARS, ("Curing", (5, 6))]))
+    for column, number in enumerate(range(1, 6), start=12):
+        book.active.cell(4, column, number)
+    book.save(path)
+    assert spans(levelwise.read(path)) == {**SPANS, "Curing": (5, 6)}
 
 
 def test_ms_project_assigns_tasks_that_share_a_name_in_their_order(tmp_path):

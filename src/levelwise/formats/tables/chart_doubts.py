@@ -41,7 +41,8 @@ def _doubt(sheet: Sheet, chart: Chart) -> str | None:
     names = Counter(tuple(map(text_of, sheet.rows[row][: columns.start])) for row in bars)
     if chart.repeated and 2 * sum(n for n in names.values() if n > 1) > len(bars):
         return "its tasks stand again in a further chart below (see --skip-rows)"
-    inner = (s for s in timescales(sheet) if chart.frame.header < s.rows.start < max(bars))
+    below = (s for s in timescales(sheet) if chart.frame.header < s.rows.start < max(bars))
+    inner = (scale for scale in below if scale.columns.start in columns)
     if chart.how == "painted" and not chart.repeated and (other := next(inner, None)):
         return f"another timescale stands in row {sheet.number(other.rows.start)}"
     if chart.continued:
