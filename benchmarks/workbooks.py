@@ -160,8 +160,13 @@ def wrong_results(original, written, computed, updated):
         return
     saved_before, saved = values(original), values(written)
     before, after = values(computed[original]), values(computed[written])
+    stale = {at for at, value in saved_before.items() if not _alike(value, before.get(at))}
     for sheet in opened(original).worksheets:
-        for cell in (cell for cell in sheet._cells.values() if cell.data_type == "f"):
+        formulas = [cell for cell in sheet._cells.values() if cell.data_type == "f"]
+        # Under a timescale that starts TODAY(), a cell may equal its saved value by chance.
+        by_clock = any(re.search(r"TODAY\(|NOW\(", str(cell.value)) for cell in formulas)
+        stale_columns = set(map(_column_of, stale)) if by_clock else set()
+        for cell in formulas:
             at = sheet.title, cell.coordinate
             if _alike(before.get(at), after.get(at)) and _alike(
                 saved_before.get(at), saved.get(at)
@@ -169,10 +174,16 @@ def wrong_results(original, written, computed, updated):
                 continue
             if not updated and not re.search(r"RAND|CELL\(", str(cell.value)):
                 yield f"{at} gave {before.get(at)!r}, gives {after.get(at)!r}"
-            elif not _alike(saved_before.get(at), before.get(at)):
-                continue  # it was stale already, as all are that depend on TODAY()
+            elif _column_of(at) in stale_columns or not _alike(
+                saved_before.get(at), before.get(at)
+            ):
+                continue  # it was stale already
             elif at in saved and not _alike(saved[at], after.get(at)):
                 yield f"{at} is saved as {saved[at]!r}, but gives {after.get(at)!r}"
+
+
+def _column_of(at):
+    return at[0], at[1].rstrip("0123456789")
 
 
 def _alike(first, second):
