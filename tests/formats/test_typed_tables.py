@@ -121,8 +121,13 @@ def test_resources(read, heading, cell, needs):
     assert demands(read(f"Task,Duration,{heading}\nA,1,{cell}")) == [needs]
 
 
+def test_a_counted_plural_is_its_singular(read):
+    project = read("Task,Duration,Resources\nA,1,1 Welder\nB,1,2 Welders")
+    assert demands(project) == [{"Welder": 1}, {"Welder": 2}]
+
+
 def test_a_singular_and_its_plural_are_pointed_out(read):
-    notes = read("Task,Duration,Resources\nA,1,1 Welder\nB,1,2 Welders").notes
+    notes = read("Task,Duration,Resources\nA,1,Welder\nB,1,Welders").notes
     assert "These count as different resources: Welder and Welders" in notes
 
 
