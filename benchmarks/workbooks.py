@@ -128,6 +128,8 @@ def _column(sheet, number):
 
 def recalculated(paths, folder, always=True):
     """Where the workbooks are after one start of LibreOffice has opened and saved them."""
+    if not paths:  # LibreOffice would wait for ever
+        return {}
     profile = folder / "profile"
     (profile / "user").mkdir(parents=True)
     if always:
@@ -291,6 +293,7 @@ def main(folder, keep_in=None):
     counts, written = Counter(), []
     with tempfile.TemporaryDirectory() as scratch:
         out = Path(keep_in or scratch).absolute()
+        out.mkdir(parents=True, exist_ok=True)
         for path in sorted(Path(folder).glob("*.xls[xm]")):
             try:
                 written += [(path, *each) for each in _write(path, out, counts)]
