@@ -2,6 +2,7 @@ import json
 import os
 import pty
 import select
+import shlex
 import signal
 import subprocess
 import sys
@@ -58,6 +59,16 @@ def test_level_summarises_and_its_plan_passes_under_its_own_options(file, tmp_pa
     assert answer.stdout.splitlines()[-1].split() == ["R1", "4", "4", "3", "3", "1"]
     assert run("check", file, plan).exit_code == 0
     assert run("check", file, plan, "--strict").exit_code == 1
+
+
+@pytest.mark.parametrize("name", ["fit", "solve", "analyze", "level"])
+def test_a_question_proposes_the_users_own_command(tmp_path, name):
+    path = tmp_path / "tasks.csv"
+    path.write_text("Task,Days,Start\nDig,1,03/05/27\n")
+    asked = run(name, path)
+    proposed = shlex.split(asked.stderr.splitlines()[-1])
+    assert (asked.exit_code, proposed[:2]) == (2, ["levelwise", name])
+    assert "--date-order" in proposed
 
 
 def test_exit_codes(file):

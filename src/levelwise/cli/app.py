@@ -20,6 +20,7 @@ EXIT_INTERRUPTED = 130
 
 _FOR_PLANNERS = ("open", "fit", "level", "analyze", "check", "example")
 _FIRST = (*_FOR_PLANNERS, "solve")
+_NEED_ONLY_A_FILE = ("open", "fit", "solve", "analyze", "robust")
 
 
 class _Commands(PlainGroup):
@@ -87,7 +88,7 @@ def command(
         ] + [option.parameter(key) for key, option in shared.items()]
 
         def run(**given: Any) -> None:
-            raise typer.Exit(_exit_code(lambda: function(**_converted(given, shared))))
+            raise typer.Exit(_exit_code(name, lambda: function(**_converted(given, shared))))
 
         run.__doc__ = function.__doc__
         run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
@@ -107,12 +108,19 @@ def _converted(given: dict[str, Any], shared: Mapping[str, Option]) -> dict[str,
     }
 
 
-def _exit_code(run: Callable[[], int | None]) -> int:
+def _exit_code(name: str, run: Callable[[], int | None]) -> int:
     try:
         return run() or 0
     except KeyboardInterrupt:
         typer.echo("Interrupted.", err=True)
         return EXIT_INTERRUPTED
     except LevelwiseError as error:
-        typer.echo(f"Error: {error}", err=True)
+        typer.echo(f"Error: {_proposing(name, str(error))}", err=True)
         return EXIT_BAD_INPUT if isinstance(error, InputError) else EXIT_FAILED
+
+
+def _proposing(name: str, message: str) -> str:
+    """A reader proposes its options with `level`, but the user's own command is what they want."""
+    if name not in _NEED_ONLY_A_FILE:
+        return message
+    return message.replace("\n  levelwise level ", f"\n  levelwise {name} ")
