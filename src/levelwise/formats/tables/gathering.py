@@ -129,7 +129,7 @@ class Gathering:
     def _is_bare_heading(self, task: TaskRow) -> bool:
         """A row in bold type that has a template's default duration, and nothing else."""
         table, others = self._table, ("start", "finish", "resources", "predecessors")
-        bold = (task.row, table.columns.get("name")) in table.sheet.bold
+        bold = table.has_bold_name(task.row)
         return bold and not any(table.filled(task.row, meaning) for meaning in others)
 
     def _has_work(self, task: TaskRow) -> bool:

@@ -11,8 +11,8 @@ from levelwise.formats.tables.profiles import kind_of
 from levelwise.formats.tables.questions import Answer, Question
 from levelwise.formats.tables.sheets import column_letters
 from levelwise.formats.tables.table import Table
+from levelwise.formats.tables.vocabulary import PLANNED_DATES
 
-_DATES = ("start", "finish", "due date", "deadline")
 _SHOWN_COLUMNS = 30
 
 
@@ -48,7 +48,7 @@ def _guess(roles: Roles) -> dict[str, int]:
     guess = {}
     if not table.has("id", "name") and free:
         guess["name"] = max(free, key=lambda c: len(set(table.profile(c).texts)))
-    ends = [table.columns[r] for r in _DATES if table.has(r)]
+    ends = [table.columns[r] for r in PLANNED_DATES if table.has(r)]
     ends += [c for c in free if "other" not in IN_HEADINGS.concepts(table.titles[c])]
     dated = [column for column in ends if table.profile(column).dated]
     dated = dated or [table.columns[r] for r in ("actual finish",) if table.profile(r).dated]

@@ -15,13 +15,13 @@ from levelwise.formats.tables.questions import Answer, Question
 from levelwise.formats.tables.sheets import BadValue, Cell, text_of
 from levelwise.formats.tables.table import Table
 from levelwise.formats.tables.values import Length, Numbers, decimal_mark
+from levelwise.formats.tables.vocabulary import PLANNED_DATES
 from levelwise.model.errors import InputError
 
 _QUANTITIES = (
     *("duration", "remaining duration", "work", "units", "lag", "limit", "cost", "threshold"),
     *("lowest rate", "highest rate", "min crew", "max crew"),
 )
-_ENDS = ("start", "finish", "due date", "deadline")
 _NEXT_YEAR = timedelta(days=120)  # a date without a year, so far before the first, is in the next
 
 
@@ -125,7 +125,7 @@ class Notation(Numbers):
 
     def _first_day(self, table: Table) -> datetime | None:
         """The day from which dates without a year count; None if few or none lack it."""
-        cells = [cell for role in _ENDS for cell in table.profile(role).values]
+        cells = [cell for role in PLANNED_DATES for cell in table.profile(role).values]
         lacking = [cell for cell in cells if _lacks_year(cell)]
         if not lacking:
             return None

@@ -5,10 +5,7 @@ from __future__ import annotations
 import re
 
 from levelwise.formats.tables.content import TaskRow
-from levelwise.formats.tables.emphasis import (
-    Families,
-    length_of,
-)
+from levelwise.formats.tables.emphasis import Families, length_of
 from levelwise.formats.tables.phases import days_of
 from levelwise.formats.tables.table import Table
 
@@ -25,8 +22,8 @@ def if_idle(table: Table, parents: Parents) -> Parents:
     return parents if sum(idle) > 1 else if_spanning(parents)
 
 
-def families_of(parents: Parents) -> dict[TaskRow, list[TaskRow]]:
-    families: dict[TaskRow, list[TaskRow]] = {}
+def families_of(parents: Parents) -> Families:
+    families: Families = {}
     for child, parent in parents.items():
         families.setdefault(parent, []).append(child)
     return families
@@ -108,15 +105,13 @@ def _tasks_without_dates(table: Table, families: Families, bold: set[TaskRow]) -
 
 def without_tasks_of_their_own(table: Table, parents: Parents) -> Parents:
     """A row with its own dates and people, which do not span those below it, is a task."""
-
-    def is_bold(task: TaskRow) -> bool:
-        return (task.row, table.columns.get("name")) in table.sheet.bold
-
+    families = families_of(parents)
+    bold = {parent for parent in families if table.has_bold_name(parent.row)}
     own = {
         parent
-        for parent, children in families_of(parents).items()
+        for parent, children in families.items()
         if days_of(parent)
-        and not (is_bold(parent) and not any(map(is_bold, children)))
+        and not (parent in bold and not any(table.has_bold_name(child.row) for child in children))
         and 2 * sum(_spans(parent, [child]) for child in children) < len(children)
         and (
             table.filled(parent.row, "resources")
@@ -124,8 +119,7 @@ def without_tasks_of_their_own(table: Table, parents: Parents) -> Parents:
             or len(children) == 1
         )
     }
-    families = families_of(parents)
-    own |= _tasks_without_dates(table, families, set(filter(is_bold, families)))
+    own |= _tasks_without_dates(table, families, bold)
     kept = {}
     for task in parents:
         above: TaskRow | None = parents[task]

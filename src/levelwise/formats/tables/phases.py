@@ -64,7 +64,7 @@ def phases_of_phases(
         if len(spans) < 2:
             continue
         ends = min(start for start, _ in spans), max(finish for _, finish in spans)
-        bold = (head.row, table.columns.get("name")) in table.sheet.bold
+        bold = table.has_bold_name(head.row)
         whole = len(family) == len(tasks) - 1 and not table.filled(head.row, "resources")
         if (whole and own[1] == ends[1]) or (bold and own[0] == ends[0] and after in summaries):
             summaries.add(head)
@@ -74,7 +74,7 @@ def phases_of_phases(
 def phases_by_dates(table: Table, tasks: list[TaskRow]) -> dict[TaskRow, TaskRow]:
     """A phase begins and ends with the rows below it, and stands out or has no people."""
     dated = [(task, days) for task in tasks if (days := days_of(task))]
-    bold = {t for t, _ in dated if (t.row, table.columns.get("name")) in table.sheet.bold}
+    bold = {t for t, _ in dated if table.has_bold_name(t.row)}
     bold = bold if 2 * len(bold) <= len(dated) else set()
     families, spanning, blocks, filled = {}, {}, {}, set(table.rows)
     for position, (task, own) in enumerate(dated):

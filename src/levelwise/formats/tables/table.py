@@ -13,7 +13,7 @@ from levelwise.formats.tables.headings import heading, suggestions
 from levelwise.formats.tables.profiles import Profile, kind_of, sample
 from levelwise.formats.tables.sheets import BadValue, Cell, Faults, Sheet, column_letters, text_of
 from levelwise.formats.tables.values import is_nothing
-from levelwise.formats.tables.vocabulary import Vocabulary
+from levelwise.formats.tables.vocabulary import PLANNED_DATES, Vocabulary
 from levelwise.model.errors import InputError
 
 MAX_ROWS = 200_000
@@ -113,9 +113,12 @@ class Table:
             exists = 0 <= position < len(self.titles)
             rows = sample(self.rows) if exists else []
             roles = suggestions(self.titles[position]) if exists else {}
-            timing = not roles.keys().isdisjoint(("start", "finish", "due date", "deadline"))
+            timing = not roles.keys().isdisjoint(PLANNED_DATES)
             self._profiles[position] = Profile([self.raw(row, position) for row in rows], timing)
         return self._profiles[position]
+
+    def has_bold_name(self, row: int) -> bool:
+        return (row, self.columns.get("name")) in self.sheet.bold
 
     def title(self, column: str | int) -> str:
         """What `--column` takes: the heading on one line, or the letter if that is not unique."""

@@ -34,9 +34,7 @@ _RANGE = re.compile(
 _THREE_POINTS = re.compile(
     r"[(\[]? ?(\d+(?:\.\d+)?) ?([,;/-]) ?(\d+(?:\.\d+)?) ?\2 ?(\d+(?:\.\d+)?) ?[)\]]?( ?[^\W\d]*)"
 )
-_ISO_8601 = re.compile(
-    r"p(?=t?\d)(?:(\d+)w)?(?:(\d+)d)?t?(?:(\d+)h)?(?:(\d+)m)?(?:0s)?"
-)  # ISO 8601
+_ISO_8601 = re.compile(r"p(?=t?\d)(?:(\d+)w)?(?:(\d+)d)?t?(?:(\d+)h)?(?:(\d+)m)?(?:0s)?")
 _IN_WORDS = {
     word: number
     for number, words in {

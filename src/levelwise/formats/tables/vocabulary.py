@@ -29,6 +29,8 @@ def vocabulary(names: Mapping[str, str]) -> Vocabulary:
     }
 
 
+PLANNED_DATES = ("start", "finish", "due date", "deadline")
+
 _ID = (
     "id, task id, activity id, issue key, job id, activity code, task code, nr, no, n°, nº, #, "
     "number, task no, task number, task #, activity no, job no, code, codes, key, vorgangs-id, "

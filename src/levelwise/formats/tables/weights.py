@@ -13,7 +13,7 @@ from levelwise.formats.tables.profiles import Profile
 from levelwise.formats.tables.table import Table
 from levelwise.formats.tables.values import is_mark, is_nothing
 
-CLEAR = 80  # that of a heading which says in so many words what it is
+CLEAR = 80  # the score of a heading which says in so many words what it is
 BY_CELLS = 15  # that of a role for which only the cells speak
 _DIGIT = re.compile(r"\d")
 _YEAR = re.compile(r"20\d\d\D+\d").search
